@@ -1,0 +1,1 @@
+"""BSE, animal by animal."""

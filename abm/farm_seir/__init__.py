@@ -1,0 +1,1 @@
+"""The SEIR model, farm by farm."""

@@ -1,0 +1,1 @@
+"""Stochastic engines for any reaction network."""

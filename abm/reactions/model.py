@@ -1,0 +1,45 @@
+"""A mass-action reaction network in Mesa."""
+
+from abm.agent_model import Seed
+from abm.events import EventModel
+from abm.reactions.agents import Individual, Process
+from deterministic.reactions.network import ReactionNetwork
+
+MOST_AGENTS = 1_000_000
+
+
+class ReactionsModel(EventModel):
+    """Individual agents, and a Process agent for each reaction among them.
+
+    Attributes:
+        members: The living individuals of each species.
+        constants: The rate constants now in force.
+    """
+
+    def __init__(self, network: ReactionNetwork, rng: Seed = None) -> None:
+        super().__init__(network.constants, rng)
+        self.network = network
+        self.constants = network.constants.at(0)
+        self.members: dict[str, list[Individual]] = {name: [] for name in network.initial}
+        for species, count in network.initial.items():
+            for _ in range(round(count)):
+                Individual(self, species)
+        for reaction in network.reactions:
+            Process(self, reaction)
+        self.start_collecting()
+
+    def apply_change(self) -> None:
+        """Take up new rate constants."""
+        self.constants = self.network.constants.at(self.clock)
+
+    def check_size(self) -> None:
+        """End a run that is exploding, before it fills the memory."""
+        if len(self.agents) > MOST_AGENTS:
+            raise OverflowError(f"more than {MOST_AGENTS:,} agents at time {self.clock:g}")
+
+    def observe(self) -> dict[str, float]:
+        """Return the count of each variable."""
+        return {
+            name: sum(len(self.members[species]) for species in group)
+            for name, group in self.network.variables.items()
+        }

@@ -1,0 +1,1 @@
+"""Parameters, ODEs, maps and exact solutions. Nothing here is random."""

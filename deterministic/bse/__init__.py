@@ -1,0 +1,1 @@
+"""BSE in the feed chain (Nakagiri and Kurita). Time is in months."""

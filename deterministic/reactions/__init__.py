@@ -1,0 +1,1 @@
+"""Reaction networks: one declaration, and all that follows from it."""

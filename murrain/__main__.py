@@ -1,0 +1,6 @@
+"""`python -m murrain`."""
+
+from murrain.cli.main import main
+
+if __name__ == "__main__":
+    main()

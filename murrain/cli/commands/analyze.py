@@ -1,0 +1,43 @@
+"""`murrain analyze`."""
+
+from typing import Annotated
+
+from typer import Option
+
+from murrain.cli import options, output
+from scenarios.keys import split_assignment
+
+
+def command(
+    scenario: options.ScenarioName,
+    bifurcation: Annotated[
+        str | None,
+        Option(
+            metavar="KEY=LOW:HIGH[:POINTS[:log]]",
+            help="Draw a bifurcation diagram along a key (patches, seasons).",
+        ),
+    ] = None,
+    starts: Annotated[
+        int | None,
+        Option(metavar="N", help="Find coexisting attractors from N random starts (patches)."),
+    ] = None,
+    seed: options.Seed = None,
+    out: options.Out = None,
+    overwrite: options.Overwrite = False,
+    settings: options.Set = None,
+    as_json: options.Json = False,
+) -> None:
+    """Find R0, thresholds, equilibria and the regime. With --out, also draw the figures."""
+    from murrain.limits import analyze
+
+    loaded = options.load_scenario(scenario, settings)
+    folder = output.output_folder(
+        out, overwrite, f"{loaded.name}-analysis" if bifurcation else None
+    )
+    along = {}
+    if bifurcation:
+        key, values = split_assignment(bifurcation, "--bifurcation diffusion.host=0:0.01")
+        along[key] = options.parse_values(values, points=60)
+    output.deliver(
+        analyze(loaded, bifurcation=along, starts=starts, seed=seed, progress=True), as_json, folder
+    )

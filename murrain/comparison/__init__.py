@@ -1,0 +1,1 @@
+"""Whether an ensemble agrees with its deterministic limit, and if not, why."""

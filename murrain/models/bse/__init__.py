@@ -1,0 +1,1 @@
+"""BSE in the feed chain."""

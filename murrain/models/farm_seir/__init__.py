@@ -1,0 +1,1 @@
+"""Foot-and-mouth among well-mixed farms."""

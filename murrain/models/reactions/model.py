@@ -1,0 +1,73 @@
+"""A user's reaction network's face to the rest of the product."""
+
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from deterministic.arrays import Floats, Numbers
+from deterministic.reactions.network import ReactionNetwork
+from murrain.findings import Findings
+from murrain.models.base import DIED_OUT, Quantity, Story
+from murrain.models.network import NetworkModel
+from murrain.models.reactions import narrative
+from scenarios.schema.reactions import ReactionsSettings
+
+if TYPE_CHECKING:
+    from abm.reactions.model import ReactionsModel
+    from murrain.results.result import Result
+
+
+class Reactions(NetworkModel[ReactionsSettings]):
+    """Any mass-action model."""
+
+    settings_type = ReactionsSettings
+
+    @cached_property
+    def infected_variables(self) -> tuple[str, ...]:  # type: ignore[override]
+        """The species that the user calls infected."""
+        return self.network.infected
+
+    @cached_property
+    def variables(self) -> list[Quantity]:
+        """The species."""
+        return [Quantity(name, name, "individuals") for name in self.settings.initial]
+
+    @cached_property
+    def outcomes(self) -> list[Quantity]:
+        """What is recorded once a run."""
+        return [
+            *(
+                Quantity(f"final_{name}", f"{name} at the end", "individuals")
+                for name in self.settings.initial
+            ),
+            *(
+                Quantity(f"peak_{name}", f"Most {name}", "individuals")
+                for name in self.settings.initial
+            ),
+            *([Quantity(DIED_OUT, "Died out early", kind="flag")] if self.take_off_column else []),
+        ]
+
+    @cached_property
+    def network(self) -> ReactionNetwork:
+        """The declaration."""
+        return self.settings.to_network()
+
+    def agents(self, rng: np.random.Generator | int | None = None) -> "ReactionsModel":
+        """Return a new Mesa model."""
+        from abm.reactions.model import ReactionsModel
+
+        return ReactionsModel(self.network, rng)
+
+    def measure(self, series: dict[str, Numbers]) -> dict[str, Floats]:
+        """Return each species' last and highest count."""
+        finals = {f"final_{name}": runs[:, -1] for name, runs in series.items()}
+        return finals | {f"peak_{name}": runs.max(axis=1) for name, runs in series.items()}
+
+    def analyze(self) -> Findings:
+        """Return the equations, where they lead, and how stable that is."""
+        return narrative.analysis(self)
+
+    def story(self, result: "Result") -> Story:
+        """Return the answer, and the equations."""
+        return narrative.story(self, result)

@@ -1,0 +1,1 @@
+"""Scenario files: their schema, readers for the files they name, and the built-in ones."""

@@ -1,0 +1,141 @@
+import io
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import murrain
+from abm.farm_seir.agents import Farm
+from scenarios.catalogue import builtin_names
+from tests.support import FORMAT
+
+
+@pytest.mark.parametrize("name", ["bse.toml", "farm-seir.toml", "reactions.toml"])
+def test_the_result_folder(cli, tmp_path, name):
+    printed = cli.json("run", FORMAT / name, "-n", 50, "--out", "out")
+    folder = tmp_path / "out"
+    manifest = json.loads((folder / "manifest.json").read_text())
+    assert (manifest["format_version"], manifest["seed"]) == (1, printed["seed"])
+    summary, runs = pd.read_csv(folder / "summary.csv"), pd.read_parquet(folder / "trajectories")
+    assert list(summary) == ["time", "variable", "mean", "sd", "q05", "q50", "q95", "limit"]
+    assert pd.read_csv(folder / "outcomes.csv")["replicate"].tolist() == list(range(50))
+    limit = pd.read_csv(io.StringIO(cli("solve", FORMAT / name).stdout))
+    for variable, rows in summary.groupby("variable"):
+        by_time = runs.groupby("time")[variable]
+        expected = [by_time.mean(), by_time.std(), by_time.quantile(0.05), limit[variable]]
+        np.testing.assert_allclose(
+            rows[["mean", "sd", "q05", "limit"]].T, expected, rtol=1e-9, atol=1e-9
+        )
+    report = (folder / "report.html").read_text(encoding="utf-8")
+    assert report.count("<img") >= 2
+    assert "http" not in report.replace("http-equiv", "").split("base64")[0]
+    (folder / "report.html").unlink()
+    cli("report", folder)
+    assert (folder / "report.html").read_text(encoding="utf-8") == report
+
+
+@pytest.mark.parametrize("name", builtin_names())
+def test_every_built_in_scenario_runs_and_is_analysed(name):
+    assert "Verdict" in repr(murrain.run(name, 3, seed=1))
+    assert murrain.analyze(name).page.answer
+
+
+@pytest.mark.parametrize(
+    ("scenario", "engine", "n"),
+    [("bse-uk", "fast", 60), ("fmd-kawaminami", "fast", 5000), ("sir", "mesa", 12)],
+)
+def test_one_seed_gives_identical_results_on_one_and_two_workers(scenario, engine, n):
+    one, two = (
+        murrain.run(scenario, n, seed=7, engine=engine, workers=workers) for workers in (1, 2)
+    )
+    for name in ("outcomes.csv", "summary.csv"):
+        assert (one.folder / name).read_bytes() == (two.folder / name).read_bytes()
+    assert not one.outcomes.equals(
+        murrain.run(scenario, n, seed=8, engine=engine, workers=1).outcomes
+    )
+
+
+def test_a_failed_replicate_is_reported_and_keeps_its_row(cli, tmp_path, monkeypatch):
+    catch = Farm.catch
+    monkeypatch.setattr(Farm, "catch", lambda farm: 1 / 0 if farm.unique_id == 2 else catch(farm))
+    ran = cli(
+        "run",
+        "sir",
+        "--engine",
+        "mesa",
+        "--workers",
+        1,
+        "-n",
+        30,
+        "--seed",
+        1,
+        "--out",
+        "out",
+        status=1,
+    )
+    result = murrain.Result(tmp_path / "out")
+    failed = result.failures["replicate"].tolist()
+    assert 0 < len(failed) < 30
+    assert "runs failed" in ran.stderr
+    assert "ZeroDivisionError" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+    assert result.outcomes.query("farms_infected.isna()")["replicate"].tolist() == failed
+    assert sorted({*result.trajectories()["replicate"], *failed}) == list(range(30))
+
+
+def test_an_existing_result_is_never_overwritten_unasked(cli, tmp_path):
+    quick = ("run", "sir", "-n", 5, "--no-report")
+    assert [cli.json(*quick)["out"] for _ in range(2)] == ["results/sir", "results/sir-2"]
+    (tmp_path / "results/sir/notes.txt").write_text("mine")
+    assert "is not empty" in cli.error(*quick, "--out", "results/sir")
+    cli("run", "seir", "-n", 3, "--no-report", "--out", "results/sir", "--overwrite")
+    assert murrain.Result("results/sir").trajectories()["replicate"].nunique() == 3
+    assert (tmp_path / "results/sir/notes.txt").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["sir", "--set", "parameters.removal_days=-1"], "parameters.removal_days"),
+        (["sir", "--set", "duration"], "should be written like"),
+        (["sir", "-n", 0], "n: must be"),
+        (["sir", "--seed", -1], "seed: must be"),
+        (["sir", "--workers", 0], "workers: must be"),
+        (["sir", "--resume"], "needs the folder"),
+        (["sir", "--until-se", "farms=0.1"], "no 'farms'"),
+        (["bse-uk", "-n", 100_000, "--set", "record_every=0.0004"], "GB of memory"),
+        ([FORMAT / "reactions.toml", "--set", "parameters.birth=2"], "explodes"),
+        (["bse-uk", "--method", "exact", "--set", "size_factor=1000"], "one by one"),
+    ],
+)
+def test_bad_input_is_refused_before_any_work(cli, tmp_path, arguments, message):
+    assert message in cli.error("run", *arguments)
+    assert not list(tmp_path.iterdir())
+
+
+def test_init_copies_a_scenario_that_runs(cli, tmp_path):
+    assert "seir" in [row["name"] for row in cli.json("list")["scenarios"]]
+    cli("init", "seir")
+    assert "exists already" in cli.error("init", "seir")
+    cli("init", "seir", "short.toml", "--set", "duration=3")
+    assert cli.json("solve", "short.toml")["time"] == [0, 1, 2, 3]
+    assert murrain.load(tmp_path / "seir.toml").fingerprint == murrain.load("seir").fingerprint
+
+
+@pytest.mark.parametrize("word", ["--help", "list"])
+def test_light_commands_load_no_heavy_library(word):
+    command = [sys.executable, "-X", "importtime", "-m", "murrain", word]
+    imports = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    assert "typer" in imports
+    assert not [name for name in ("mesa", "numba", "pandas", "matplotlib") if name in imports]
+
+
+def test_a_result_outlives_its_temporary_folder_once_saved(tmp_path):
+    result = murrain.run("sir", 20, seed=1)
+    assert "<img" in result._repr_html_()
+    saved, outcomes, temporary = result.save(tmp_path / "kept"), result.outcomes, result.folder
+    del result
+    assert not temporary.exists()
+    pd.testing.assert_frame_equal(saved.outcomes, outcomes)
