@@ -54,7 +54,7 @@ def integrate(
                 state,
                 elapsed,
                 args=(value,),
-                Dfun=jacobian and (lambda y, _, value: jacobian(y, value)),
+                Dfun=(lambda y, _, value: jacobian(y, value)) if jacobian else None,
                 rtol=tolerance,
                 atol=tolerance,
                 tcrit=elapsed[-1:],

@@ -23,7 +23,7 @@ _HOMES = {
     "list": "murrain.basics:list_scenarios",
     "load": "murrain.loading:load",
     "optimize": "murrain.optimization.optimize:optimize",
-    "replay": "murrain.models.fmd_spatial.replay:replay",
+    "replay": "murrain.replaying:replay",
     "report": "murrain.basics:report",
     "reproduce": "murrain.reproduction.reproduce:reproduce",
     "run": "murrain.ensemble.running:run",

@@ -37,11 +37,18 @@ def differing(first, second):
     found = []
     for name in first:
         a, b = (np.nan_to_num(np.asarray(side[name], float), nan=-1) for side in (first, second))
-        level = ALPHA / (2 * len(first))
-        # Under the null hypothesis both have the pooled variance, which rare events cannot zero.
-        error = np.concatenate((a, b)).std() * np.sqrt(1 / len(a) + 1 / len(b))
-        means_differ = abs(a.mean() - b.mean()) > stats.norm.isf(level / 2) * error + 1e-9
-        if means_differ or stats.ks_2samp(a, b, method="asymp").pvalue < level:
+        level, pooled = ALPHA / (2 * len(first)), np.concatenate((a, b))
+        usual = stats.mode(pooled).mode
+        if (pooled != usual).mean() * min(
+            len(a), len(b)
+        ) < 20:  # too rare for a normal approximation
+            chance = stats.fisher_exact(
+                [[(x != usual).sum(), (x == usual).sum()] for x in (a, b)]
+            ).pvalue
+        else:
+            error = pooled.std() * np.sqrt(1 / len(a) + 1 / len(b))
+            chance = 2 * stats.norm.sf(abs(a.mean() - b.mean()) / error)
+        if min(chance, stats.ks_2samp(a, b, method="asymp").pvalue) < level:
             found.append(name)
     return found
 

@@ -100,3 +100,21 @@ def parse_values(text: str, points: int) -> list[Any]:
     if min(low, high) <= 0:
         raise InputError(f"'{text}': a log range needs ends above 0.")
     return [float(f"{low * (high / low) ** share:.12g}") for share in shares]
+
+
+Sheet = Annotated[str | None, Option("--sheet", help="The sheet of a workbook.")]
+Encoding = Annotated[str | None, Option("--encoding", help="The file's encoding, such as cp932.")]
+Decimal = Annotated[str | None, Option("--decimal", metavar=".|,", help="The decimal mark.")]
+Columns = Annotated[
+    list[str] | None,
+    Option(
+        "--column",
+        metavar="ROLE=HEADING",
+        help="Which column is what, by heading or by number from 1. Repeatable.",
+    ),
+]
+
+
+def parse_columns(assignments: list[str] | None) -> dict[str, str]:
+    """Read the values of --column."""
+    return dict(split_assignment(text, "--column x_km=East") for text in assignments or ())

@@ -12,9 +12,10 @@ import numpy as np
 
 from abm.batch import Engine
 from deterministic.arrays import Floats
-from deterministic.errors import InputError, did_you_mean
+from deterministic.errors import InputError, did_you_mean, notice
 from murrain.findings import Findings
 from murrain.progress import Progress
+from murrain.reporting.numbers import duration_text
 from murrain.reporting.page import Section
 from scenarios.scenario import Scenario
 from scenarios.schema.base import Settings
@@ -203,3 +204,12 @@ def find_quantity(name: str, among: Sequence[Quantity], role: str) -> Quantity:
     if name not in by_name:
         raise InputError(f"{role}: this model has no '{name}'. {did_you_mean(name, by_name)}")
     return by_name[name]
+
+
+def warn_if_long(seconds_a_run: float, replicates: int) -> None:
+    """Say what an ensemble will cost, if that is more than half a minute."""
+    if seconds_a_run * replicates > 30:
+        notice(
+            f"This will take roughly {duration_text(seconds_a_run * replicates)} of one core's time"
+            f" ({duration_text(seconds_a_run)} a run). A shorter duration or fewer runs cuts that."
+        )

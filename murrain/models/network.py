@@ -10,11 +10,11 @@ import numpy as np
 
 from abm.batch import Batch, Engine, Halt
 from deterministic.arrays import Floats, Numbers
-from deterministic.errors import InputError, NoLimitError, notice
+from deterministic.errors import InputError, NoLimitError
 from deterministic.reactions import branching, ode
 from deterministic.reactions.network import ReactionNetwork
-from murrain.models.base import DIED_OUT, EngineName, Model, Theory
-from murrain.reporting.numbers import duration_text, number
+from murrain.models.base import DIED_OUT, EngineName, Model, Theory, warn_if_long
+from murrain.reporting.numbers import number
 from murrain.reporting.page import Code, Section
 from scenarios.scenario import Scenario
 from scenarios.schema.base import NetworkSettings
@@ -200,15 +200,6 @@ class NetworkModel(Model[S]):
         """Return the network as reactions and as equations."""
         blocks = [Code(self.network.as_reactions()), Code(self.network.as_equations())]
         return Section("Reactions and equations", [*blocks])
-
-
-def warn_if_long(seconds_a_run: float, replicates: int) -> None:
-    """Say what an ensemble will cost, if that is more than half a minute."""
-    if seconds_a_run * replicates > 30:
-        notice(
-            f"This will take roughly {duration_text(seconds_a_run * replicates)} of one core's time"
-            f" ({duration_text(seconds_a_run)} a run). A shorter duration or fewer runs cuts that."
-        )
 
 
 def peak(values: Numbers, times: Floats) -> tuple[Floats, Floats]:

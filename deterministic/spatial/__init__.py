@@ -1,0 +1,1 @@
+"""Spatial foot-and-mouth (Yoshida, Kobayashi and Abe). Time is in days, distance in km."""

@@ -1,0 +1,1 @@
+"""Foot-and-mouth spreading between farms, and its control."""

@@ -1,0 +1,1 @@
+"""Farm registers: read from a file, or generated."""

@@ -1,0 +1,1 @@
+"""The one reader for every table that users give us."""
