@@ -108,26 +108,40 @@ def poisson(stream: Stream, mean: float) -> int:
 
 @subroutine
 def binomial(stream: Stream, trials: int, chance: float) -> int:
-    """Draw a binomial count. Many trials are halved at their median, which is beta distributed."""
-    successes = 0
-    while trials * min(chance, 1 - chance) > 16:
-        lower = (trials + 1) // 2
-        below = gamma(stream, lower)
-        median = below / (below + gamma(stream, trials + 1 - lower))
-        if median < chance:
-            successes, trials, chance = (
-                successes + lower,
-                trials - lower,
-                (chance - median) / (1 - median),
-            )
-        else:
-            trials, chance = lower - 1, chance / median
-    rarer = min(chance, 1 - chance)
-    count = 0
-    if rarer > 0:
+    """Draw a binomial count: by geometric gaps, or by Hörmann's transformed rejection if large."""
+    rarer, count = min(chance, 1 - chance), 0
+    if trials * rarer >= 10:
+        count = _binomial_by_rejection(stream, trials, rarer)
+    elif rarer > 0:
         hazard = -math.log1p(-rarer)
         position = np.floor(exponential(stream) / hazard)
         while position < trials:
             count += 1
             position += 1 + np.floor(exponential(stream) / hazard)
-    return successes + (count if chance <= 0.5 else trials - count)
+    return count if chance <= 0.5 else trials - count
+
+
+@inlined
+def _binomial_by_rejection(stream: Stream, trials: int, chance: float) -> int:
+    mean, mode = trials * chance, np.floor((trials + 1) * chance)
+    sd = math.sqrt(mean * (1 - chance))
+    b = 1.15 + 2.53 * sd
+    a = -0.0873 + 0.0248 * b + 0.01 * chance
+    while True:
+        u, v = uniform(stream) - 0.5, uniform(stream)
+        margin = 0.5 - abs(u)
+        draw = np.floor((2 * a / margin + b) * u + mean + 0.5)
+        if not 0 <= draw <= trials:
+            continue
+        if margin >= 0.07 and v <= 0.92 - 4.2 / b:
+            return int(draw)
+        # A binomial's chance is in proportion to that of two Poisson counts with its total.
+        successes = _log_poisson(draw, mean) - _log_poisson(mode, mean)
+        failures = _log_poisson(trials - draw, trials - mean) - _log_poisson(
+            trials - mode, trials - mean
+        )
+        if (
+            math.log(v * (2.83 + 5.1 / b) * sd / (a / (margin * margin) + b))
+            <= successes + failures
+        ):
+            return int(draw)

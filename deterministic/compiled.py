@@ -22,6 +22,12 @@ def compiled(function: F) -> F:
     return cast(F, entry)
 
 
+def compiled_loop(function: F) -> F:
+    """Compile an entry point that allocates nothing, and so need not count references."""
+    entry: Any = njit(error_model="numpy", **_ENTRY | _SUBROUTINE)(function)
+    return cast(F, entry)
+
+
 def subroutine(function: F) -> F:
     """Compile a function for compiled callers. It cannot allocate, so counts no references."""
     return register_jitable(error_model="numpy", **_SUBROUTINE)(function)

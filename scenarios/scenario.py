@@ -127,6 +127,10 @@ def _plain(value: Any) -> Any:
         return {key: _plain(item) for key, item in value.items()}
     if isinstance(value, InputFile):
         return value.name
+    if hasattr(value, "adjacency"):  # a networkx graph, known without loading that library
+        from scenarios.networks import graph_as_table
+
+        return graph_as_table(value)
     return str(value) if isinstance(value, Path) else value
 
 

@@ -14,7 +14,7 @@ from abm.fmd_spatial.state import NEVER, NOBODY, Rules, Work, build_rules, new_w
 from abm.fmd_spatial.tree import Tree, build_tree
 from abm.streams import derive
 from deterministic.arrays import Floats, Ints, Numbers
-from deterministic.compiled import compiled
+from deterministic.compiled import compiled_loop
 from deterministic.spatial.decision import PolicyTable
 from deterministic.spatial.parameters import SpatialParameters
 
@@ -97,7 +97,7 @@ class SpatialEngine:
         )
 
 
-@compiled
+@compiled_loop
 def _run_replicates(
     tree: Tree,
     rules: Rules,

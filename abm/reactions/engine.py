@@ -10,7 +10,7 @@ from abm.reactions.leaping import LEAP_WORTH, leap, plan_leap
 from abm.reactions.tables import RECORDED, WORK, Tables, Workspace, build_tables, new_workspace
 from abm.streams import Stream, derive, new_stream, restart
 from deterministic.arrays import Floats, Ints
-from deterministic.compiled import compiled, inlined
+from deterministic.compiled import compiled_loop, inlined
 from deterministic.reactions.network import ReactionNetwork
 
 Method = Literal["exact", "leap"]
@@ -65,7 +65,7 @@ class ReactionEngine:
         return Batch(trajectories, failures=failures)
 
 
-@compiled
+@compiled_loop
 def _run_replicates(
     tables: Tables,
     work: Workspace,

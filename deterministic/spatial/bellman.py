@@ -3,6 +3,7 @@
 Farms are never restocked, so states are taken in order of their set of live farms. Tomorrow's
 expected value depends only on the farms kept and those confirmed, so it is found once a pair, by
 summing out one farm at a time. That is 4^N work, or 6^N with a vaccine. Sets are held as bits.
+The first farms are gone after day 0, so no other state that has them is visited.
 """
 
 from collections.abc import Callable
@@ -12,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from deterministic.arrays import Floats, Ints, Numbers
-from deterministic.compiled import compiled, inlined
+from deterministic.compiled import compiled_loop, inlined
 from deterministic.spatial.decision import DecisionProblem, PolicyTable
 
 _STATES_BETWEEN_RETURNS = 1 << 18  # to Python, which can then hear Ctrl-C
@@ -20,7 +21,7 @@ _STATES_BETWEEN_RETURNS = 1 << 18  # to Python, which can then hear Ctrl-C
 
 @dataclass(frozen=True)
 class Solution:
-    """The least expected cost, the farms to act on now, and the action in every state."""
+    """The least expected cost, the farms to act on now, and the action in every state that can follow."""
 
     expected_cost: float
     cull: list[int]
@@ -32,6 +33,7 @@ class _Sets(NamedTuple):
     """A problem as tables indexed by a set of farms."""
 
     base: int
+    first: int
     capacity: float
     discount: float
     ones: Ints  # the state's number with the digit 1 for each member
@@ -67,6 +69,7 @@ def _sweep(
     hazard = (members @ problem.hazards)[:, :, None] * [1.0, 1 - (problem.efficacy or 0.0)]
     sets = _Sets(
         base,
+        sum(1 << farm for farm in problem.first_farms),
         float(problem.capacity),
         problem.discount,
         members @ base**farms,
@@ -77,20 +80,35 @@ def _sweep(
     )
     value, kept_value = np.zeros((2, problem.states))
     then_vaccinate = np.zeros(problem.states if base == 4 else 1, np.uint16)
-    done = ((base - 1) ** members.sum(axis=1)).cumsum()
+    scratch: tuple[Any, ...] = (
+        np.empty(len(farms), np.int64),
+        np.empty(len(members), np.int64),
+        *np.empty((2, len(members))),
+    )
+    done = (
+        (base - 1) ** members.sum(axis=1) * (np.arange(len(members)) & sets.first == 0)
+    ).cumsum()
     ends = np.unique(
         [*np.searchsorted(done, range(0, done[-1], _STATES_BETWEEN_RETURNS)) + 1, len(done)]
     )
     for first, stop in zip([0, *ends[:-1]], ends, strict=True):
         _solve_live_sets(
-            sets, int(first), int(stop), follow, value, kept_value, then_vaccinate, policy.actions
+            sets,
+            int(first),
+            int(stop),
+            follow,
+            value,
+            kept_value,
+            then_vaccinate,
+            policy.actions,
+            *scratch,
         )
         if report:
-            report(int(done[stop - 1]), problem.states)
+            report(int(done[stop - 1]), int(done[-1]))
     return float(value[problem.first_digits @ base**farms])
 
 
-@compiled
+@compiled_loop
 def _solve_live_sets(
     sets: _Sets,
     first: int,
@@ -100,16 +118,16 @@ def _solve_live_sets(
     kept_value: Floats,
     then_vaccinate: Numbers,
     actions: Numbers,
+    farms: Ints,
+    states: Ints,
+    block: Floats,
+    sums: Floats,
 ) -> None:
     """Fill in `value`, and `kept_value`: the cost to come once the day's culls are chosen."""
-    everyone = len(sets.ones) - 1
-    states, block, sums = (
-        np.empty(everyone + 1, np.int64),
-        np.empty(everyone + 1),
-        np.empty(everyone + 1),
-    )
-    farms = np.empty(sets.risk.shape[1], np.int64)
+    others = (len(sets.ones) - 1) ^ sets.first
     for live in range(first, stop):
+        if live & sets.first:
+            continue
         confirmed = live
         while confirmed:
             healthy = live ^ confirmed
@@ -135,18 +153,27 @@ def _solve_live_sets(
         vaccinated = live if sets.base == 4 else 0
         while True:
             count = _gather_tomorrows(sets, live, vaccinated, value, farms, states, block)
-            confirmed = everyone ^ live
-            while confirmed:
-                state = states[0] + (sets.base - 1) * sets.ones[confirmed]
+            confirmed = others ^ live
+            while True:
+                sources = confirmed or sets.first
+                state = states[0] + (sets.base - 1) * sets.ones[sources]
                 kept_value[state] = sets.discount * _expectation(
-                    sets.risk[confirmed], vaccinated, farms[:count], block, sums
+                    sets.risk[sources], vaccinated, farms[:count], block, sums
                 )
                 if sets.base == 4 and not follow:
                     _choose_vaccinations(sets, state, live ^ vaccinated, kept_value, then_vaccinate)
-                confirmed = (confirmed - 1) & (everyone ^ live)
+                if not confirmed:
+                    break
+                confirmed = (confirmed - 1) & (others ^ live)
             if not vaccinated:
                 break
             vaccinated = (vaccinated - 1) & live
+    if stop == len(sets.ones) and sets.first:
+        for start in range(len(sets.ones)):  # the first state, and those that its culls lead to
+            if not start & sets.first:
+                _choose_culls(
+                    sets, start, 0, sets.first, follow, value, kept_value, then_vaccinate, actions
+                )
 
 
 @inlined

@@ -73,6 +73,16 @@ def load_scenario(name: str, assignments: list[str] | None) -> "Scenario":
     return load(name, parse_settings(assignments))
 
 
+def parse_varied(assignments: list[str] | None, points: int) -> dict[str, list[Any]]:
+    """Read each KEY=V1,V2,… or KEY=LOW:HIGH."""
+    pairs = [
+        split_assignment(text, "parameters.removal_days=5,10,15") for text in assignments or ()
+    ]
+    if len(dict(pairs)) < len(pairs):
+        raise InputError("A key is varied twice. List all its values at once.")
+    return {key: parse_values(values, points) for key, values in pairs}
+
+
 def parse_values(text: str, points: int) -> list[Any]:
     """Read V1,V2,… or a range LOW:HIGH[:POINTS[:log]]."""
     if ":" not in text or "," in text:

@@ -33,8 +33,7 @@ from murrain.reporting.page import Chart, Page, Section
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-DEFAULT_SCALES = {"fast": (1.0, 10.0, 100.0), "mesa": (1.0, 2.0, 4.0)}
-DEFAULT_REPLICATES = {"fast": 1_000, "mesa": 50}
+MESA_SCALES = (1, 2, 4)
 SLOWEST_CLOSING = -0.15  # a gap that falls more slowly than this power of the size is not closing
 _TELLING_GROWTH = 10  # the least range of sizes over which a gap must be seen to close
 
@@ -53,16 +52,19 @@ def compare(
 
     Args:
         scenario: A file, a built-in name or a Scenario.
-        scales: What to multiply the population by. The default is 1, 10, 100, or 1, 2, 4 in Mesa.
-        n: Replicates at each scale. The default is 1,000, or 50 in Mesa.
+        scales: What to multiply the population by. Usually 1, 10, 100, or 1, 2, 4 in Mesa.
+        n: Replicates at each scale. The default is that of `run`.
         seed: Drawn if not given.
         engine: "fast" or "mesa".
         workers: How many cores to use. The default is all.
         progress: True for a bar, or a function of the replicates done and their total.
     """
     base, seed = model_for(load(scenario), engine), choose_seed(seed)
-    n = check_count("n", DEFAULT_REPLICATES[engine] if n is None else n, least=2)
-    scales = list(DEFAULT_SCALES[engine] if scales is None else scales)
+    base = model_of(base.judged_part())
+    n = check_count("n", base.usual_replicates(engine) if n is None else n, least=2)
+    scales = list(
+        (MESA_SCALES if engine == "mesa" else base.usual_scales) if scales is None else scales
+    )
     if not scales or not all(isinstance(scale, Real) and 0 < scale < math.inf for scale in scales):
         raise InputError("--scales: give positive numbers, as in 1,10,100.")
     scales = sorted(set(scales))

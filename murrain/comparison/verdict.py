@@ -122,8 +122,10 @@ def compare_ensemble(
     found = {check.verdict for check in checks}
     verdict = next(word for word in (DISAGREES, FINITE_SIZE, TOO_FEW, AGREES) if word in found)
     explanation = _explain(Comparison(verdict, "", checks), model, theory, runs)
-    if theory.until < model.times[-1]:
-        explanation += f" Only the run up to {model.clock.describe(theory.until)} is judged."
+    if model.follows_limit_for < model.times[-1]:
+        explanation += (
+            f" Only the run up to {model.clock.describe(model.follows_limit_for)} is judged."
+        )
     if failed:
         explanation += f" This leaves out {plural(failed, 'failed run')}, which may bias it."
     return Comparison(verdict, explanation, checks, died_out)
@@ -133,7 +135,7 @@ def _check_variables(
     model: Model[Any], statistics: Statistics, expectation: Expectation
 ) -> list[VariableCheck]:
     runs, theory = statistics.count, expectation.theory
-    judged = slice(np.searchsorted(model.times, theory.until, side="right"))
+    judged = slice(np.searchsorted(model.times, model.follows_limit_for, side="right"))
     rows = np.flatnonzero(np.isfinite(expectation.limit).all(axis=1)).tolist()
     tests = len(rows) * len(model.times[judged])
     critical = -special.stdtrit(runs - 1, FALSE_ALARMS / (2 * tests))

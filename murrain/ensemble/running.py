@@ -22,7 +22,6 @@ from murrain.results.manifest import read_manifest
 from murrain.results.result import Result
 from murrain.results.writing import begin_run, finish_run
 
-DEFAULT_REPLICATES = {"fast": 1_000, "mesa": 20}
 DEFAULT_MOST_REPLICATES = 1_000_000
 
 
@@ -46,7 +45,7 @@ def run(
 
     Args:
         scenario: A file, a built-in name or a Scenario.
-        n: How many replicates. The default is 1,000, or 20 in Mesa.
+        n: How many replicates. The default is 1,000, 20 in Mesa, or fewer where runs are long.
         seed: Drawn if not given. Replicate i depends on (seed, i) alone.
         engine: "fast" (the default) or "mesa".
         workers: How many cores to use. The default is all.
@@ -117,7 +116,7 @@ def _plan(
         plan = earlier["plan"]
         return plan["replicates"], Precision(**plan["until_se"]) if plan["until_se"] else None
     begun = max(earlier["replicates"], earlier["plan"]["replicates"]) if earlier else 0
-    size = check_count("n", begun or DEFAULT_REPLICATES[engine] if n is None else n)
+    size = check_count("n", begun or model.usual_replicates(engine) if n is None else n)
     precision = None
     if until_se:
         (name, share), *others = until_se.items()

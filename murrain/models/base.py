@@ -40,6 +40,7 @@ class Quantity:
         unit: What it is measured in.
         kind: A whole number, any number, a model time, or 0 and 1 for no and yes.
         grain: What one individual adds to it.
+        cumulative: Whether it is a running total.
     """
 
     name: str
@@ -47,6 +48,7 @@ class Quantity:
     unit: str = ""
     kind: Literal["count", "amount", "time", "flag"] = "count"
     grain: float = 1.0
+    cumulative: bool = False
 
     @property
     def axis_label(self) -> str:
@@ -64,14 +66,12 @@ class Theory:
             where counts are too small for theory to say.
         sd: The linear-noise standard deviation, by variable and output time.
         die_out_chance: Branching theory's chance of the outcome `died_out`.
-        until: How long the mean should follow the limit. Later times are not judged.
     """
 
     reason: str
     finite_size_gap: Floats | float = math.inf
     sd: Floats | None = None
     die_out_chance: float | None = None
-    until: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -87,6 +87,8 @@ class Model(ABC, Generic[S]):
 
     settings_type: ClassVar[type[Settings]]
     limit_name: ClassVar[str] = "ODE"
+    follows_limit_for: ClassVar[float] = math.inf  # after this, cycling runs are out of step
+    usual_scales: ClassVar[tuple[float, ...]] = (1, 10, 100)  # for `compare`
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
@@ -172,6 +174,29 @@ class Model(ABC, Generic[S]):
     def check_run(self, engine: EngineName, replicates: int) -> str:  # noqa: ARG002
         """Refuse a run that cannot finish, warn of a long one, and name the method in words."""
         return "Mesa agents" if engine == "mesa" else "compiled engine"
+
+    def judged_part(self) -> Scenario:
+        """Return the scenario cut to the time for which its mean should follow the limit."""
+        end = self.follows_limit_for
+        if self.settings.duration <= end:
+            return self.scenario
+        changes = zip(
+            self.scenario.data.get("changes", ()),
+            getattr(self.settings, "changes", ()),
+            strict=True,
+        )
+        kept = [given for given, change in changes if self.clock.time_of(change.at) <= end]
+        return self.scenario.with_values(
+            {"duration": end, "record_every": min(self.settings.record_every, 1), "changes": kept}
+        )
+
+    def usual_replicates(self, engine: EngineName) -> int:
+        """Return how many runs to make if the user does not say."""
+        return 1_000 if engine == "fast" else 20
+
+    def usual_free_keys(self) -> list[str]:
+        """Return the dotted keys that `fit` estimates if the user does not say."""
+        return []
 
     def for_agents(self) -> Scenario:
         """Return the scenario at a size that Mesa can run: itself, scaled down, or an InputError."""

@@ -28,7 +28,8 @@ MOST_EVENTS_WHEN_AUTOMATIC = 200_000
 MOST_OUTCOME_TIMES = 2_000
 MOST_SPECIES_FOR_NOISE = 30  # the expansion has a variable for each pair of species
 EXPANSION_FAILS_AT = 0.05  # a first correction of this share of a variable is no longer small
-_SECONDS_AN_EVENT = {"fast": 3e-8, "mesa": 3e-5}
+SECONDS_A_LEAPT_REACTION = 8e-8
+SECONDS_AN_EVENT = {"fast": 3e-8, "mesa": 3e-5}
 
 
 class NetworkModel(Model[S]):
@@ -74,7 +75,18 @@ class NetworkModel(Model[S]):
         """Build the table-driven engine."""
         from abm.reactions.engine import ReactionEngine
 
-        return self._with_outcomes(lambda times: ReactionEngine(self.network, times, self.method))
+        def recording_at(times: Floats) -> Engine:
+            engine = ReactionEngine(self.network, times, self.method)
+            grains = np.array([variable.grain for variable in self.variables])[:, None, None]
+
+            def in_variables_units(seed: int, replicates: range, halt: Halt) -> Batch:
+                batch = engine(seed, replicates, halt)
+                batch.trajectories = batch.trajectories * grains
+                return batch
+
+            return engine if (grains == 1).all() else in_variables_units
+
+        return self._with_outcomes(recording_at)
 
     def agent_engine(self) -> Engine:
         """Build the engine that runs the Mesa model."""
@@ -140,19 +152,29 @@ class NetworkModel(Model[S]):
             "With so few individuals, runs take off at different times or die out, and the mean of"
             " such runs is not the ODE."
         )
+        return self._expansion(reason, chance)
+
+    def _expansion(self, reason: str, chance: float | None = None) -> Theory:
         if len(self.network.initial) > MOST_SPECIES_FOR_NOISE:
             return Theory(reason, die_out_chance=chance)
+        times = self.times[self.times <= self.follows_limit_for]
         try:
-            noise = ode.linear_noise(self.network, self.times)
+            noise = ode.linear_noise(self.network, times)
         except NoLimitError:
             return Theory(reason, die_out_chance=chance)
-        swing = np.ptp(self.limit(self.times), axis=1)
+        grains = np.array([variable.grain for variable in self.variables])
+        sd = np.pad(
+            noise.sd * grains[:, None],
+            ((0, 0), (0, len(self.times) - len(times))),
+            constant_values=np.nan,
+        )
+        swing = np.ptp(self.limit(times), axis=1) / grains
         shift = np.abs(noise.mean_shift).max(axis=1)
         if (shift > EXPANSION_FAILS_AT * np.maximum(swing, 1)).any():
-            return Theory(reason, math.inf, noise.sd, chance)
+            return Theory(reason, math.inf, sd, chance)
         # The expansion sees neither die-outs nor its own next term, hence the margin.
         gap = 3 * shift + (chance or 0.0) * swing * (shift > 0)
-        return Theory(reason, gap, noise.sd, chance)
+        return Theory(reason, gap * grains, sd, chance)
 
     def scaled(self, factor: float) -> Scenario:
         """Return the scenario with every count multiplied."""
@@ -185,6 +207,7 @@ class NetworkModel(Model[S]):
                 f" limit is {LARGEST_COUNT:g}. Lower its growth, or shorten the duration."
             )
         if engine == "fast" and self.method == "leap":
+            warn_if_long(self.seconds_a_run(engine), replicates)
             return "compiled engine, leaping where counts are large"
         most = MOST_WORK if engine == "fast" else MOST_WORK // 100
         if events > most:
@@ -193,8 +216,14 @@ class NetworkModel(Model[S]):
                 " taking"
                 f' them one by one is {most:g}. Use the fast engine with method = "leap".'
             )
-        warn_if_long(events * _SECONDS_AN_EVENT[engine], replicates)
+        warn_if_long(self.seconds_a_run(engine), replicates)
         return "compiled engine, every event exact" if engine == "fast" else "Mesa agents"
+
+    def seconds_a_run(self, engine: EngineName) -> float:
+        """Return roughly what a run costs on one core."""
+        if engine == "fast" and self.method == "leap":
+            return SECONDS_A_LEAPT_REACTION * len(self.network.reactions) * self.settings.duration
+        return self.workload[0] * SECONDS_AN_EVENT[engine]
 
     def equations_section(self) -> Section:
         """Return the network as reactions and as equations."""

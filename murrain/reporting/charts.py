@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 
 from deterministic.arrays import Floats, Numbers
 from murrain.reporting import palette
+from murrain.reporting.numbers import capital
 from murrain.reporting.scenario import MOST_MARKED_CHANGES
 from scenarios.clock import CALENDAR_UNITS, Clock
 from scenarios.schema.base import Settings
@@ -74,7 +75,7 @@ def limit_line(ax: Axes, x: Floats, values: Numbers, name: str) -> None:
             color=palette.LIMIT,
             linewidth=1.5,
             linestyle="--",
-            label=name[0].upper() + name[1:],
+            label=capital(name),
         )
 
 

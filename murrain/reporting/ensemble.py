@@ -9,7 +9,7 @@ import pandas as pd
 
 from murrain.models import model_of
 from murrain.models.base import Model, Quantity
-from murrain.reporting.numbers import number, percent, plural, rounded
+from murrain.reporting.numbers import capital, number, percent, plural, rounded
 from murrain.reporting.observations import observed_within_run
 from murrain.reporting.page import Block, Page, Section, charts_in
 from murrain.reporting.scenario import changes_key, scenario_section
@@ -107,12 +107,12 @@ def _outcomes(model: Model[Any], result: Result) -> list[Block]:
             "90% of runs": f"{show(values['q05'])} to {show(values['q95'])}" if spread else "",
         }
         if limits:
-            row[model.limit_name] = show(limits.get(outcome.name, math.nan))
+            row[capital(model.limit_name)] = show(limits.get(outcome.name, math.nan))
         if values["runs"]:
             rows.append(row)
         if spread:
             drawn.append(outcome)
-        if values["runs"] < good:
+        if 0 < values["runs"] < good:
             notes.append(f"'{outcome.label}' ({percent(1 - values['runs'] / good)})")
     blocks: list[Block] = [pd.DataFrame(rows)]
     if notes:
@@ -175,6 +175,6 @@ def typical(
     result: Result, outcome: str, noun: str = "", show: Callable[[float], str] = rounded
 ) -> str:
     """Return an outcome's median with its spread, for a sentence."""
-    values = result.outcomes[outcome].quantile([0.05, 0.5, 0.95], interpolation="nearest")
-    low, median, high = map(show, values)
+    values = describe(result.outcomes[outcome])
+    low, median, high = (show(values[level]) for level in ("q05", "q50", "q95"))
     return f"{median} {noun}".strip() + ("" if low == high else f" (90% of runs: {low} to {high})")

@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 
 from murrain.models.base import Model, Quantity
 from murrain.reporting import charts, palette, style
+from murrain.reporting.numbers import capital
 from murrain.reporting.observations import observed_within_run, period_middles, rises
 from scenarios.schema.base import Observed
 
@@ -55,9 +56,10 @@ def observed_counts(model: Model[Any], result: "Result", series: Observed) -> Fi
     ends, values = observed_within_run(model.settings, series)
     times, runs = result.sample(series.variable)
     limit = result.series(series.variable)["limit"].to_numpy(float)
-    middles = period_middles(ends)
-    charts.fan_of_runs(ax, middles, rises(runs, times, ends))
-    charts.limit_line(ax, middles, rises(limit, times, ends)[0], model.limit_name)
+    since = model.clock.time_of(series.since)
+    middles = period_middles(ends, since)
+    charts.fan_of_runs(ax, middles, rises(runs, times, ends, since))
+    charts.limit_line(ax, middles, rises(limit, times, ends, since)[0], model.limit_name)
     charts.observed_points(ax, middles, values)
     charts.mark_changes(ax, model.settings)
     style.title(ax, series.label)
@@ -76,7 +78,7 @@ def outcome_histograms(model: Model[Any], result: "Result", outcomes: Sequence[Q
     for ax, outcome in zip(axes, outcomes, strict=True):
         charts.histogram(ax, result.outcomes[outcome.name].dropna().to_numpy(float))
         if np.isfinite(limits.get(outcome.name, np.nan)):
-            name = model.limit_name[0].upper() + model.limit_name[1:]
+            name = capital(model.limit_name)
             ax.axvline(limits[outcome.name], color=palette.LIMIT, linestyle="--", label=name)
         ax.set_title(outcome.label, loc="left", fontsize=9.5, fontweight="bold")
         if outcome.kind == "time":

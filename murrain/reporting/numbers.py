@@ -30,9 +30,14 @@ def percent(share: float, digits: int = 2) -> str:
     return f"{rounded(100 * share, digits)}%"
 
 
-def plural(count: float, noun: str) -> str:
+def plural(count: float, noun: str, many: str = "") -> str:
     """Return "1 run" or "2 runs"."""
-    return f"{number(count)} {noun}{'' if count == 1 else 's'}"
+    return f"{number(count)} {noun if count == 1 else many or noun + 's'}"
+
+
+def capital(text: str) -> str:
+    """Return text with its first letter a capital, and the rest as it is."""
+    return text[:1].upper() + text[1:]
 
 
 def duration_text(seconds: float) -> str:

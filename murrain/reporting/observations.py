@@ -23,13 +23,13 @@ def values_at(runs: Numbers, times: Floats, wanted: Floats) -> Floats:
     return np.array([np.interp(wanted, times, run) for run in np.atleast_2d(runs)])
 
 
-def rises(runs: Numbers, times: Floats, ends: Floats) -> Floats:
-    """Return how much each row rises up to each end, from the end before or from time 0."""
-    return np.diff(values_at(runs, times, np.append(0.0, ends)), axis=1)
+def rises(runs: Numbers, times: Floats, ends: Floats, since: float = 0.0) -> Floats:
+    """Return how much each row rises up to each end, from the end before or from `since`."""
+    return np.diff(values_at(runs, times, np.append(since, ends)), axis=1)
 
 
-def period_middles(ends: Floats) -> Floats:
+def period_middles(ends: Floats, since: float = 0.0) -> Floats:
     """Return where to draw each period's count. The first is drawn as if as long as the second."""
-    lengths = np.diff(ends, prepend=0.0)
+    lengths = np.diff(ends, prepend=since)
     lengths[0] = lengths[:2].min()
     return ends - lengths / 2

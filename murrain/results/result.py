@@ -198,6 +198,6 @@ class Result:
 def describe(values: "pd.Series[float]") -> dict[str, float]:
     """Return the statistics of an outcome over the runs that have it."""
     known = values.dropna()
-    low, median, high = known.quantile([0.05, 0.5, 0.95])
+    low, median, high = known.quantile([0.05, 0.5, 0.95], interpolation="nearest")
     spread = {"mean": known.mean(), "se": known.sem(), "sd": known.std()}
     return {"runs": len(known), **spread, "q05": low, "q50": median, "q95": high}

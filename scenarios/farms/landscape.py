@@ -21,7 +21,7 @@ from scenarios.farms.register import MOST_FARMS, UNNAMED_SPECIES, Register
 from scenarios.farms.synthetic import generate_register
 from scenarios.inputs import InputFile
 from scenarios.scenario import Scenario
-from scenarios.schema.farms import Farms, TableFile
+from scenarios.schema.farms import Farms
 from scenarios.schema.fmd_spatial import FmdSpatialSettings, Species, to_delay
 from scenarios.tables.reader import known_names, read_table
 
@@ -193,7 +193,7 @@ def _kernel(scenario: Scenario, settings: FmdSpatialSettings) -> Kernel:
     table = read_table(
         file,
         known_names(_DISTANCE + _VALUE),
-        **{k: getattr(settings.kernel, k) for k in TableFile.model_fields if k != "file"},
+        **settings.kernel.reading,
     )
     distance, value = table.find(_DISTANCE), table.find(_VALUE)
     if distance is None or value is None:
@@ -203,6 +203,5 @@ def _kernel(scenario: Scenario, settings: FmdSpatialSettings) -> Kernel:
     table.require(values >= 0, value, "is negative. Correct it.")
     if fault := table_fault(distances.tolist(), values.tolist()):
         raise table.error(f"{fault}.", column=distance)
-    for note in table.notes:
-        notice(f"{file.name}: {note}")
+    table.announce()
     return settings.kernel.to_kernel((distances.tolist(), values.tolist()))

@@ -24,9 +24,7 @@ def read_farm_table(file: InputFile, options: FarmFile, species: Sequence[str] =
     return read_table(
         file,
         lambda heading: known(heading) or species_in_heading(heading) is not None,
-        sheet=options.sheet,
-        encoding=options.encoding,
-        decimal=options.decimal,
+        **options.reading,
     )
 
 

@@ -45,7 +45,9 @@ class Observed(Table):
     values: list[Number]
     """One value for each time."""
     counts: Literal["level", "new"] = "level"
-    """Whether a value is the variable's level, or its rise since the time before (first: since 0)."""
+    """Whether a value is the variable's level, or its rise since the time before."""
+    since: Moment = 0.0
+    """For `new` counts: when the first period begins."""
 
 
 class Settings(Table):
@@ -92,6 +94,12 @@ class Settings(Table):
             values[time] = first = apply(first, change)
         return Timeline(tuple(values), tuple(values.values()))
 
+    def need_whole_steps(self, most: int) -> None:
+        """Refuse times between steps, in a model that moves a whole unit at a time."""
+        for key in ("duration", "record_every"):
+            if not float(getattr(self, key)).is_integer() or getattr(self, key) > most:
+                raise problem(key, f"must be a whole number of {self.TIME_UNIT}s, up to {most:,}")
+
     def _time_of(self, moment: Any, key: str) -> float:
         try:
             return self.clock.time_of(moment)
@@ -120,6 +128,7 @@ class Settings(Table):
         for position, series in enumerate(self.observed):
             key = f"observed.{position}"
             times = [self._time_of(moment, f"{key}.at") for moment in series.at]
+            self._time_of(series.since, f"{key}.since")
             if len(series.values) != len(times):
                 raise problem(f"{key}.values", f"needs {len(times)} values, one for each time")
             if times != sorted(set(times)):

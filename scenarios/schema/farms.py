@@ -5,22 +5,9 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from scenarios.farms.register import MOST_FARMS
-from scenarios.schema.fields import Count, Name, Share, Table, problem
+from scenarios.schema.fields import Count, Name, Share, Table, TableFile, problem
 
 Kilometres = Annotated[float, Field(gt=0, le=25_000)]
-
-
-class TableFile(Table):
-    """A table in a file, and how to read it where that cannot be detected."""
-
-    file: str | None = None
-    """Its path: from the scenario file or, with `--set`, from the working folder."""
-    sheet: str | None = None
-    """The sheet of a workbook."""
-    encoding: str | None = None
-    """Such as "cp932"."""
-    decimal: Literal[".", ","] | None = None
-    """The decimal mark."""
 
 
 class FarmFile(TableFile):

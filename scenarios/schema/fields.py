@@ -3,7 +3,7 @@
 import math
 import re
 from datetime import date, datetime, time
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
@@ -16,8 +16,6 @@ from pydantic import (
 from pydantic_core import PydanticCustomError
 
 from deterministic.errors import did_you_mean
-
-T = TypeVar("T")
 
 
 def problem(key: str, message: str) -> PydanticCustomError:
@@ -89,3 +87,21 @@ class Table(BaseModel):
     def given(self, *but: str) -> dict[str, Any]:
         """Return the keys that have a value, leaving some out."""
         return {key: value for key, value in self if value is not None and key not in but}
+
+
+class TableFile(Table):
+    """A table in a file, and how to read it where that cannot be detected."""
+
+    file: str | None = None
+    """Its path: from the scenario file or, with `--set`, from the working folder."""
+    sheet: str | None = None
+    """The sheet of a workbook."""
+    encoding: str | None = None
+    """Such as "cp932"."""
+    decimal: Literal[".", ","] | None = None
+    """The decimal mark."""
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        """The table reader's options."""
+        return {"sheet": self.sheet, "encoding": self.encoding, "decimal": self.decimal}

@@ -11,8 +11,18 @@ from deterministic.spatial.delays import LONGEST_DELAY, Delay
 from deterministic.spatial.parameters import Measures, Priority
 from deterministic.timeline import Timeline
 from scenarios.schema.base import Change, Settings
-from scenarios.schema.farms import Farms, TableFile
-from scenarios.schema.fields import Count, Limit, Name, NonNegative, Positive, Share, Table, problem
+from scenarios.schema.farms import Farms
+from scenarios.schema.fields import (
+    Count,
+    Limit,
+    Name,
+    NonNegative,
+    Positive,
+    Share,
+    Table,
+    TableFile,
+    problem,
+)
 
 MOST_DAYS = 100_000
 Exponent = Annotated[float, Field(ge=0, le=5)]
@@ -278,9 +288,7 @@ class FmdSpatialSettings(Settings):
 
     @model_validator(mode="after")
     def _check_days(self) -> Self:
-        for key in ("duration", "record_every"):
-            if not float(getattr(self, key)).is_integer() or getattr(self, key) > MOST_DAYS:
-                raise problem(key, f"must be a whole number of days, up to {MOST_DAYS:,}")
+        self.need_whole_steps(MOST_DAYS)
         if not self.vaccine and any(
             measures.ring_vaccine_km for measures in self.measures().values
         ):

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from deterministic.arrays import Bools, Floats, Ints
-from deterministic.errors import InputError, did_you_mean
+from deterministic.errors import InputError, did_you_mean, notice
 from scenarios.tables import numbers
 from scenarios.tables.dates import DateOrder, Reading, readings
 from scenarios.tables.formats import Grid
@@ -62,6 +62,13 @@ class Table:
     def unused(self) -> list[str]:
         """The headings of the columns not read."""
         return [heading for column, heading in enumerate(self.headings) if column not in self.used]
+
+    def announce(self) -> None:
+        """Tell the user what was assumed, left out or left unused."""
+        for note in self.notes + [f"columns not used: {', '.join(self.unused)}."] * bool(
+            self.unused
+        ):
+            notice(f"{self.name}: {note}")
 
     def error(self, message: str, row: int | None = None, column: int | None = None) -> InputError:
         """Return an error that says where it is."""

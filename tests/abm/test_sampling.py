@@ -62,7 +62,9 @@ def test_poisson_keeps_its_shape_at_a_huge_mean():
     assert stats.kstest((draw(3, 1e13, 0.0) - 1e13) / 1e13**0.5, "norm").pvalue > ALPHA
 
 
-@pytest.mark.parametrize(("trials", "chance"), [(7, 0.3), (30, 0.9), (500, 0.4), (10**6, 0.001)])
+@pytest.mark.parametrize(
+    ("trials", "chance"), [(7, 0.3), (30, 0.9), (21, 0.5), (500, 0.4), (10**6, 0.001)]
+)
 def test_binomial(trials, chance):
     values = draw(4, float(trials), chance).astype(int)
     assert fits_pmf(values, stats.binom.pmf(np.arange(1500), trials, chance))

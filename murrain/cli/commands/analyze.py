@@ -5,7 +5,6 @@ from typing import Annotated
 from typer import Option
 
 from murrain.cli import options, output
-from scenarios.keys import split_assignment
 
 
 def command(
@@ -34,10 +33,7 @@ def command(
     folder = output.output_folder(
         out, overwrite, f"{loaded.name}-analysis" if bifurcation else None
     )
-    along = {}
-    if bifurcation:
-        key, values = split_assignment(bifurcation, "--bifurcation diffusion.host=0:0.01")
-        along[key] = options.parse_values(values, points=60)
+    along = options.parse_varied([bifurcation] if bifurcation else [], points=60)
     output.deliver(
         analyze(loaded, bifurcation=along, starts=starts, seed=seed, progress=True), as_json, folder
     )

@@ -13,11 +13,11 @@ def command(
         str | None,
         Option(
             metavar="S1,S2,…",
-            help="What to multiply the population by: 1,10,100, or 1,2,4 in Mesa.",
+            help="What to multiply the population by: usually 1,10,100, or 1,2,4 in Mesa.",
         ),
     ] = None,
     n: Annotated[
-        int | None, options.replicates_option("Runs at each scale: 1,000, or 50 in Mesa.")
+        int | None, options.replicates_option("Runs at each scale: usually 1,000, or 20 in Mesa.")
     ] = None,
     seed: options.Seed = None,
     engine: options.Engine = None,

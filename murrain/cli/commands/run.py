@@ -22,7 +22,7 @@ class Method(StrEnum):
 def command(
     scenario: options.ScenarioName,
     n: Annotated[
-        int | None, options.replicates_option("How many runs: 1,000, or 20 in Mesa.")
+        int | None, options.replicates_option("How many runs: usually 1,000, or 20 in Mesa.")
     ] = None,
     seed: options.Seed = None,
     engine: options.Engine = None,

@@ -34,9 +34,9 @@ class Bse(NetworkModel[BseSettings]):
     variables = (
         Quantity("susceptible", "Uninfected cattle", "head"),
         Quantity("infected", "Cattle incubating", "head"),
-        Quantity("cases", "Cases, cumulative", "head"),
-        Quantity("infections", "Infections, cumulative", "head"),
-        Quantity("processed", "Infected and processed, cumulative", "head"),
+        Quantity("cases", "Cases, cumulative", "head", cumulative=True),
+        Quantity("infections", "Infections, cumulative", "head", cumulative=True),
+        Quantity("processed", "Infected and processed, cumulative", "head", cumulative=True),
     )
     infected_variables = ("infected",)
 
@@ -137,6 +137,15 @@ class Bse(NetworkModel[BseSettings]):
             return batch
 
         return run
+
+    def usual_free_keys(self) -> list[str]:
+        """Return every exposure: the paper's α."""
+        changed = [
+            f"changes.{n}.exposure"
+            for n, change in enumerate(self.settings.changes)
+            if change.exposure is not None
+        ]
+        return ["parameters.exposure", *changed]
 
     def analyze(self) -> Findings:
         """Return regimes, thresholds, yearly infections, and the first and last dates."""

@@ -195,7 +195,12 @@ def _against_observed(model: "Bse", result: "Result") -> list[str]:
         ends, values = observed_within_run(model.settings, series)
         if series.variable == "cases" and series.counts == "new" and len(ends) > 1:
             rows = result.series("cases")
-            predicted = rises(rows["mean"].to_numpy(float), rows["time"].to_numpy(float), ends)[0]
+            predicted = rises(
+                rows["mean"].to_numpy(float),
+                rows["time"].to_numpy(float),
+                ends,
+                model.clock.time_of(series.since),
+            )[0]
             lines.append(
                 f"Against the observed counts to {model.clock.describe(ends[-1])}, the mean run has"
                 f" {rounded(predicted.sum())} cases to their {rounded(values.sum())}, and"

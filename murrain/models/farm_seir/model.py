@@ -29,7 +29,9 @@ class FarmSeir(NetworkModel[FarmSeirSettings]):
     def variables(self) -> list[Quantity]:
         """Farms by state, then the first two states by species."""
         return [
-            Quantity(name, name.replace("_", ": ", 1).capitalize(), "farms")
+            Quantity(
+                name, name.replace("_", ": ", 1).capitalize(), "farms", cumulative=name == "removed"
+            )
             for name in self.network.variables
         ]
 
@@ -77,6 +79,13 @@ class FarmSeir(NetworkModel[FarmSeirSettings]):
             "peak_time": when,
             "duration": first_time_after_last(infected >= 1, self.outcome_times),
         }
+
+    def usual_free_keys(self) -> list[str]:
+        """Return each species' transmission, and the removal time."""
+        return [
+            *(f"species.{name}.transmission" for name in self.settings.species),
+            "parameters.removal_days",
+        ]
 
     def analyze(self) -> Findings:
         """Return R0, the peaks, the final size and the chance of dying out."""

@@ -64,6 +64,10 @@ class Reactions(NetworkModel[ReactionsSettings]):
         finals = {f"final_{name}": runs[:, -1] for name, runs in series.items()}
         return finals | {f"peak_{name}": runs.max(axis=1) for name, runs in series.items()}
 
+    def usual_free_keys(self) -> list[str]:
+        """Return every named rate."""
+        return [f"parameters.{name}" for name in self.settings.parameters]
+
     def analyze(self) -> Findings:
         """Return the equations, where they lead, and how stable that is."""
         return narrative.analysis(self)

@@ -1,0 +1,1 @@
+"""Patches that hold whole numbers of hosts, parasites and larvae."""

@@ -1,0 +1,1 @@
+"""Seasonal epidemics, person by person."""

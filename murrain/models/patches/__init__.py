@@ -1,0 +1,1 @@
+"""Macroparasites on a network of patches."""

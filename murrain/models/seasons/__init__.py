@@ -1,0 +1,1 @@
+"""Seasonal epidemics with social memory."""

@@ -1,0 +1,1 @@
+"""Studies over many scenarios: grids, and global sensitivity."""
