@@ -36,7 +36,11 @@ def differing(first, second):
     """Return the names of the samples whose distribution or mean differs between two mappings."""
     found = []
     for name in first:
-        a, b = (np.nan_to_num(np.asarray(side[name], float), nan=-1) for side in (first, second))
+        # Rounded, so that values which tie do so however each engine summed them.
+        a, b = (
+            np.nan_to_num(np.asarray(side[name], float), nan=-1).round(9)
+            for side in (first, second)
+        )
         level, pooled = ALPHA / (2 * len(first)), np.concatenate((a, b))
         usual = stats.mode(pooled).mode
         if (pooled != usual).mean() * min(

@@ -1,8 +1,7 @@
 """The BSE model in Mesa."""
 
 from dataclasses import replace
-
-import mesa
+from typing import Any
 
 from abm.agent_model import Seed
 from abm.bse.agents import Cow, FeedMill, Importer, RenderingPlant
@@ -33,8 +32,8 @@ class BseModel(EventModel):
         self.start_collecting()
 
     @property
-    def cattle(self) -> "mesa.agent.AgentSet":  # type: ignore[type-arg, unused-ignore]
-        """Every living animal."""
+    def cattle(self) -> Any:
+        """The AgentSet of every living animal."""
         return self.agents.select(agent_type=Cow)
 
     def apply_change(self) -> None:

@@ -118,6 +118,7 @@ class FmdSpatialModel(AgentModel):
             "confirmed": len(authority.confirmed),
             "head_culled": authority.culling.head_done,
             "head_vaccinated": authority.vaccinating.head_done,
+            "head_waiting": sum(job.head_left for job in authority.culling.jobs.values()),
         }
 
     def outcomes(self) -> dict[str, float]:

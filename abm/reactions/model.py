@@ -14,6 +14,7 @@ class ReactionsModel(EventModel):
     Attributes:
         members: The living individuals of each species.
         constants: The rate constants now in force.
+        processes: The agent of each reaction.
     """
 
     def __init__(self, network: ReactionNetwork, rng: Seed = None) -> None:
@@ -24,8 +25,7 @@ class ReactionsModel(EventModel):
         for species, count in network.initial.items():
             for _ in range(round(count)):
                 Individual(self, species)
-        for reaction in network.reactions:
-            Process(self, reaction)
+        self.processes = [Process(self, reaction) for reaction in network.reactions]
         self.start_collecting()
 
     def apply_change(self) -> None:

@@ -107,7 +107,7 @@ def cycle_lost_at(patch: PatchParameters, hopf: float) -> float:
         points = endemic_points(changed.rates.values[0].table[0])
         return (
             bool(points)
-            and Integrator(replace(changed, initial=1.02 * points[0][None])).sample(
+            and Integrator(replace(changed, initial=1.02 * points[0][None]), 1e-10).sample(
                 np.array([4000.0])
             )[0, 0, 1]
             > 1e-9
@@ -116,7 +116,7 @@ def cycle_lost_at(patch: PatchParameters, hopf: float) -> float:
     if math.isnan(hopf) or persists(1.0):
         return math.nan
     low, high = hopf, 1.0
-    while high - low > 1e-7:
+    while high - low > 1e-9:
         middle = (low + high) / 2
         low, high = (middle, high) if persists(middle) else (low, middle)
     return (low + high) / 2

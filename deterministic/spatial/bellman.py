@@ -8,7 +8,7 @@ The first farms are gone after day 0, so no other state that has them is visited
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 

@@ -30,6 +30,7 @@ class Landscape:
         herds: Head by species.
         susceptibility: s.
         infectivity: t.
+        notes: What was assumed or left out in reading them.
     """
 
     ids: Texts
@@ -40,6 +41,7 @@ class Landscape:
     herds: Ints
     susceptibility: Floats
     infectivity: Floats
+    notes: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.ids)

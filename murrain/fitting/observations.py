@@ -60,7 +60,7 @@ class Series:
 
     def as_observed(self, source: str) -> list[dict[str, Any]]:
         """Return `[[observed]]` tables: one, or one for each unbroken run of periods."""
-        breaks = (
+        breaks: Any = (
             [] if self.starts is None else np.flatnonzero(self.starts[1:] != self.times[:-1]) + 1
         )
         tables = []

@@ -7,6 +7,7 @@ from deterministic.errors import InputError, did_you_mean
 
 if TYPE_CHECKING:
     from murrain.models.base import Model
+    from murrain.models.view import View
     from scenarios.scenario import Scenario
 
 # Named rather than imported, so that a command loads only the model that it needs.
@@ -27,6 +28,12 @@ def model_class(name: Any) -> "type[Model[Any]]":
     if not isinstance(name, str) or name not in MODELS:
         raise InputError(f"model: '{name}' is not known. {did_you_mean(str(name), MODELS)}")
     found: type[Model[Any]] = resolve_name(MODELS[name])
+    return found
+
+
+def view_class(name: str) -> "type[View[Any, Any]]":
+    """Return the class that shows a model in the browser: `LiveView`, beside the model."""
+    found: type[View[Any, Any]] = resolve_name(f"{MODELS[name].rpartition('.')[0]}.view:LiveView")
     return found
 
 

@@ -10,6 +10,7 @@ from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.text import Text
 from matplotlib.ticker import FuncFormatter, NullFormatter, ScalarFormatter
 
@@ -49,7 +50,7 @@ def legend(figure: Figure, columns: int = 5) -> None:
     for ax in figure.axes:
         handles, labels = ax.get_legend_handles_labels()
         entries |= dict(zip(labels, handles, strict=True))
-    figure.legend(
+    drawn = figure.legend(
         list(entries.values()),
         list(entries),
         loc=place,
@@ -57,6 +58,11 @@ def legend(figure: Figure, columns: int = 5) -> None:
         frameon=False,
         fontsize=9,
     )
+    for handle in drawn.legend_handles:
+        if isinstance(
+            handle, Line2D
+        ):  # the tiny points of a dense plot would not show their colour
+            handle.set_markersize(max(handle.get_markersize(), 5))
 
 
 def render_figure(figure: Figure, dpi: int = 150) -> bytes:

@@ -113,12 +113,7 @@ def _register(file: InputFile | None, options: str, species: tuple[str, ...]) ->
     if file is None:
         assert farms.synthetic
         return generate_register(farms.synthetic)
-    register = read_register(file, farms, species)
-    for note in register.notes + (
-        [f"columns not used: {', '.join(register.unused)}."] if register.unused else []
-    ):
-        notice(f"{file.name}: {note}")
-    return register
+    return read_register(file, farms, species)
 
 
 @lru_cache(maxsize=4)
@@ -131,7 +126,12 @@ def _landscape(
         raise InputError(
             f"size_factor: {copies:,} copies of each farm pass the limit of {MOST_FARMS:,} farms."
         )
-    herds = _herds(register, names, file.name if file else "farms.synthetic")
+    source = file.name if file else "farms.synthetic"
+    herds, omissions = _herds(register, names, source)
+    unused = [f"columns not used: {', '.join(register.unused)}."] if register.unused else []
+    notes = tuple(f"{source}: {note}" for note in (*register.notes, *unused, *omissions))
+    for note in notes:
+        notice(note)
     susceptibility, infectivity = np.zeros(len(herds)), np.zeros(len(herds))
     for head, (_, keys) in zip(herds.T.astype(float), kinds, strict=True):
         kind = Species.model_validate_json(keys)
@@ -148,11 +148,12 @@ def _landscape(
         herds=np.tile(herds, (copies, 1)),
         susceptibility=np.tile(susceptibility, copies),
         infectivity=np.tile(infectivity, copies),
+        notes=notes,
     )
 
 
-def _herds(register: Register, species: tuple[str, ...], source: str) -> Ints:
-    """Return each farm's head of each of the scenario's species."""
+def _herds(register: Register, species: tuple[str, ...], source: str) -> tuple[Ints, list[str]]:
+    """Return each farm's head of each of the scenario's species, and notes on any mismatch."""
     head = register.head or {UNNAMED_SPECIES: np.ones(len(register.ids), np.int64)}
     if list(head) == [UNNAMED_SPECIES] and UNNAMED_SPECIES not in species:
         if len(species) > 1:
@@ -161,7 +162,7 @@ def _herds(register: Register, species: tuple[str, ...], source: str) -> Ints:
                 " species."
                 " Add a column for each, or keep one [species] table."
             )
-        return head[UNNAMED_SPECIES][:, None]
+        return head[UNNAMED_SPECIES][:, None], []
     herds = np.zeros((len(register.ids), len(species)), np.int64)
     unmatched = []
     for kept, counts in head.items():
@@ -177,14 +178,14 @@ def _herds(register: Register, species: tuple[str, ...], source: str) -> Ints:
             f"{source} has no animals of the scenario's species ({', '.join(species)}); it has"
             f" {', '.join(head)}. Rename the [species] tables, or map columns in [farms.columns]."
         )
-    for kept in unmatched:
-        notice(
-            f"{source}: its {head[kept].sum():,} {kept} are left out, since the scenario has no"
-            f" [species.{kept}]."
-        )
-    for name in np.array(species)[~herds.any(axis=0)]:
-        notice(f"{source} has no {name}, so [species.{name}] has no effect.")
-    return herds
+    notes = [
+        f"its {head[kept].sum():,} {kept} are left out, since the scenario has no [species.{kept}]."
+        for kept in unmatched
+    ]
+    absent = np.array(species)[~herds.any(axis=0)]
+    return herds, notes + [
+        f"it has no {name}, so [species.{name}] has no effect." for name in absent
+    ]
 
 
 def _kernel(scenario: Scenario, settings: FmdSpatialSettings) -> Kernel:

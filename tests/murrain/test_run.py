@@ -12,6 +12,8 @@ from abm.farm_seir.agents import Farm
 from scenarios.catalogue import builtin_names
 from tests.support import FORMAT
 
+ONE_OF_EACH = ("bse-imports", "flu-yamaguchi", "fmd-village", "patches-single", "patches-network")
+
 
 @pytest.mark.parametrize("name", ["bse.toml", "farm-seir.toml", "reactions.toml"])
 def test_the_result_folder(cli, tmp_path, name):
@@ -39,8 +41,14 @@ def test_the_result_folder(cli, tmp_path, name):
 
 @pytest.mark.parametrize("name", builtin_names())
 def test_every_built_in_scenario_runs_and_is_analysed(name):
-    assert "Verdict" in repr(murrain.run(name, 3, seed=1))
-    assert murrain.analyze(name).page.answer
+    short = {"duration": 20, "analysis_duration": 0} if name.startswith("patches") else {}
+    scenario = murrain.load(name, short)
+    result, findings = murrain.run(scenario, 3, seed=1), murrain.analyze(scenario)
+    assert "Verdict" in repr(result)
+    assert findings["regime"]
+    if name in ONE_OF_EACH:
+        assert "<img" in result._repr_html_()
+        assert "<h2>" in findings._repr_html_()
 
 
 @pytest.mark.parametrize(

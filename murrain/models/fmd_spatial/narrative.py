@@ -127,6 +127,7 @@ def story(model: "FmdSpatial", result: "Result") -> Story:
         ),
         "The farms most at risk; farms.csv has them all.",
         table,
+        *model.parameters.landscape.notes,
     ]
     return Story(
         answer,

@@ -43,7 +43,7 @@ def draw_return_map(ax: Axes, sizes: Floats, runs: Floats | None) -> None:
             color=palette.RUNS,
             alpha=0.9 if few else 0.3,
             markersize=7 if few else 3,
-            label="Runs",
+            label="Runs" if len(runs) > 1 else "One run",
         )
     scattered = len(np.unique(sizes.round(6))) > 30
     ax.plot(
