@@ -5,9 +5,28 @@ Each command is a function of the same name here. They load on first use, so `im
 """
 
 from pkgutil import resolve_name
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from murrain.version import __version__
+
+if TYPE_CHECKING:
+    from deterministic.errors import InputError
+    from murrain.app.server import serve
+    from murrain.basics import agents, init, report
+    from murrain.basics import list_scenarios as list
+    from murrain.comparison.scaling import compare
+    from murrain.ensemble.running import run
+    from murrain.farm_register import farms
+    from murrain.findings import Findings
+    from murrain.fitting.fit import fit
+    from murrain.limits import analyze, solve
+    from murrain.loading import load
+    from murrain.optimization.optimize import optimize
+    from murrain.replaying import replay
+    from murrain.reproduction.reproduce import reproduce
+    from murrain.results.result import Result
+    from murrain.studies.sweep import sweep
+    from scenarios.scenario import Scenario
 
 _HOMES = {
     "Findings": "murrain.findings:Findings",
@@ -32,7 +51,29 @@ _HOMES = {
     "sweep": "murrain.studies.sweep:sweep",
 }
 
-__all__ = ["__version__", *_HOMES]
+__all__ = [
+    "Findings",
+    "InputError",
+    "Result",
+    "Scenario",
+    "__version__",
+    "agents",
+    "analyze",
+    "compare",
+    "farms",
+    "fit",
+    "init",
+    "list",
+    "load",
+    "optimize",
+    "replay",
+    "report",
+    "reproduce",
+    "run",
+    "serve",
+    "solve",
+    "sweep",
+]
 
 
 def __getattr__(name: str) -> Any:
@@ -41,5 +82,5 @@ def __getattr__(name: str) -> Any:
     return resolve_name(_HOMES[name])
 
 
-def __dir__() -> "Any":
+def __dir__() -> Any:
     return __all__

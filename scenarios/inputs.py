@@ -2,6 +2,7 @@
 
 import codecs
 import hashlib
+import re
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -77,11 +78,13 @@ def _marked_encoding(content: bytes) -> str | None:
     even_zeros, odd_zeros = head[::2].count(0), head[1::2].count(0)
     if max(even_zeros, odd_zeros) > len(head) // 8:
         return "utf-16-le" if odd_zeros > even_zeros else "utf-16-be"
-    try:
-        content.decode("utf-8")
-    except UnicodeDecodeError:
-        return None
-    return "utf-8"
+    if content.isascii():
+        return "utf-8"
+    # UTF-8 with a few stray bytes is damaged UTF-8, not a code page.
+    text = content.decode("utf-8", "surrogateescape")
+    stray = len(re.findall("[\udc80-\udcff]", text))
+    sound = len(text) - len(text.encode("ascii", "ignore")) - stray
+    return "utf-8" if sound >= 3 * stray else None
 
 
 def _legacy_encoding(file: InputFile) -> str:

@@ -142,7 +142,7 @@ def _edge_list(file: InputFile, network: PatchNetwork) -> nx.Graph:
         columns = [0, 1, 2 if len(table.headings) == 3 else None]
     if columns[0] is None or columns[1] is None:
         raise table.error("needs a header with the columns source and target, and perhaps weight.")
-    sources, targets = table.texts(columns[0]), table.texts(columns[1])
+    sources, targets = table.labels(columns[0]), table.labels(columns[1])
     for column, ends in ((columns[0], sources), (columns[1], targets)):
         table.require(np.array(list(map(bool, ends))), column, "names no patch. Fill it in.")
     weights = np.ones(len(table)) if columns[2] is None else table.numbers(columns[2])

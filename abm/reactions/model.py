@@ -17,9 +17,9 @@ class ReactionsModel(EventModel):
         processes: The agent of each reaction.
     """
 
-    def __init__(self, network: ReactionNetwork, rng: Seed = None) -> None:
-        super().__init__(network.constants, rng)
-        self.network = network
+    def __init__(self, parameters: ReactionNetwork, rng: Seed = None) -> None:
+        super().__init__(parameters.constants, rng)
+        self.parameters = network = parameters
         self.constants = network.constants.at(0)
         self.members: dict[str, list[Individual]] = {name: [] for name in network.initial}
         for species, count in network.initial.items():
@@ -30,7 +30,7 @@ class ReactionsModel(EventModel):
 
     def apply_change(self) -> None:
         """Take up new rate constants."""
-        self.constants = self.network.constants.at(self.clock)
+        self.constants = self.parameters.constants.at(self.clock)
 
     def check_size(self) -> None:
         """End a run that is exploding, before it fills the memory."""
@@ -41,5 +41,5 @@ class ReactionsModel(EventModel):
         """Return the count of each variable."""
         return {
             name: sum(len(self.members[species]) for species in group)
-            for name, group in self.network.variables.items()
+            for name, group in self.parameters.variables.items()
         }

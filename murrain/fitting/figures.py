@@ -59,6 +59,7 @@ def seasons(
     course.set(xlabel="Season", ylabel="Share infected")
     charts.observed_points(match, np.array(fitted), sizes[explained])
     match.axline((0, 0), slope=1, color=palette.PALE, zorder=0)
+    match.locator_params(axis="x", nbins=5)
     match.set(xlabel="Fitted size", ylabel="Observed size")
     charts.observed_points(line, sizes[:-1], table["xi"].to_numpy()[1:])
     line.set(xlabel="Size of the season before", ylabel="ξ = ln R")

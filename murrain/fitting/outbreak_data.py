@@ -173,7 +173,7 @@ def _farm_of_each_row(table: Table, request: Request, model: FmdSpatial) -> Any:
     if (column := request.column(table, "id", ROLES["id"])) is None:
         raise table.error("needs coordinates, or an id column that matches the scenario's farms.")
     position = {farm: place for place, farm in enumerate(farms.ids.tolist())}
-    rows = np.array([position.get(farm, -1) for farm in table.texts(column)])
+    rows = np.array([position.get(farm, -1) for farm in table.labels(column)])
     table.require(rows >= 0, column, "is not among the scenario's farms.")
     table.require(
         ~pd.Series(rows).duplicated().to_numpy(),

@@ -14,7 +14,7 @@ from murrain.optimization import exact
 from murrain.optimization.racing import Arena
 from murrain.optimization.rules import Rule
 from murrain.optimization.search import Z_95, Scored, Search
-from murrain.reporting.numbers import number, percent, rounded
+from murrain.reporting.numbers import number, percent, plural, rounded
 from murrain.reporting.page import Page, Section, charts_in
 
 _chart = charts_in("murrain.optimization.figures")
@@ -183,9 +183,12 @@ def _answer(model: FmdSpatial, search: Search, finalists: list[Scored]) -> list[
             f"Against culling confirmed farms alone, that saves {_interval(winner.saving)}, or"
             f" {percent(share)}."
         )
-    if tied := [str(scored.rule).lower() for scored in finalists[1:] if scored.tied]:
+    if tied := [scored.rule for scored in finalists[1:] if scored.tied]:
+        simplest = min(tied, key=lambda rule: len(str(rule)))
         lines.append(
-            f"These cannot be told apart from it with {search.runs:,} runs: {'; '.join(tied)}."
+            f"With {search.runs:,} runs, {plural(len(tied), 'other rule')} cannot be told apart"
+            " from it."
+            f" The simplest: {str(simplest).lower()}."
         )
     if better := [
         scored for scored in finalists if scored.behind_winner[0] < 0 and not scored.tied

@@ -204,7 +204,7 @@ class _Reader:
     def ids(self, coordinates: Floats) -> tuple[list[str], Ints]:
         """Return the farms' ids, and the farm of each row."""
         table, column, rows = self.table, self.find("id"), np.arange(len(self.table))
-        ids = [] if column is None else table.texts(self.take("id", column))
+        ids = [] if column is None else table.labels(self.take("id", column))
         distinct = len(set(ids))
         if distinct == len(table) and all(ids):
             return ids, rows

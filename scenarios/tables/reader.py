@@ -13,6 +13,21 @@ from scenarios.tables.numbers import looks_numeric
 from scenarios.tables.table import Table, name_key
 
 _ROWS_SEARCHED = 50
+_TOTALS = frozenset(
+    (
+        "total",
+        "totals",
+        "subtotal",
+        "grand total",
+        "sum",
+        "summe",
+        "gesamt",
+        "合計",
+        "小計",
+        "総計",
+        "計",
+    )
+)
 Recognises = Callable[[str], bool]
 
 
@@ -81,7 +96,8 @@ def read_table(
     if left_out:
         numbers = ", ".join(str(n + grid.first_number) for n in left_out[:8])
         table.notes.append(
-            f"left out as titles or remarks: row {numbers}{', …' if len(left_out) > 8 else '.'}"
+            "left out as titles, totals or remarks: row"
+            f" {numbers}{', …' if len(left_out) > 8 else '.'}"
         )
     return table
 
@@ -133,7 +149,7 @@ def _find_header(grid: Grid, recognises: Recognises) -> int | None:
 
 
 def _remarks(grid: Grid, body: list[int], header: list[str] | None) -> set[int]:
-    """Return the rows that are plainly not data: comments, a repeated header, and footnotes."""
+    """Return the rows that are plainly not data: comments, a repeated header, totals and footnotes."""
     rows = grid.rows
     found = {
         n
@@ -141,6 +157,7 @@ def _remarks(grid: Grid, body: list[int], header: list[str] | None) -> set[int]:
         if rows[n] == header
         or (rows[n][0][:1] == "#" and (rows[n][0][1:2] in " #" or _width(rows[n]) == 1))
     }
+    found |= {n for n in body if any(cell.strip(" :").lower() in _TOTALS for cell in rows[n][:2])}
     for n in reversed(body if header and _width(header) > 1 else ()):
         text = "".join(rows[n]).strip()
         if (

@@ -118,6 +118,13 @@ class Table:
         trimmed = (cell.strip() for cell in self.cells[column])
         return [cell[2:-1] if cell[:2] == '="' and cell[-1] == '"' else cell for cell in trimmed]
 
+    def labels(self, column: int) -> list[str]:
+        """Return a column of names or ids. Whole numbers that were all saved as 12.0 lose the point."""
+        cells = self.texts(column)
+        if all(re.fullmatch(r"[0-9]+[.,]0", cell) for cell in cells):
+            return [cell[:-2] for cell in cells]
+        return cells
+
     def numbers(self, column: int, *, blank: bool = False, count: bool = False) -> Floats:
         """Return a column's numbers.
 
@@ -195,6 +202,12 @@ class Table:
             return "."
         if mark == {";": ","}.get(self.grid.delimiter or "", "."):
             return mark
+        # Beside 446, several cells like 2,514 and none like 2,5 are thousands.
+        if len(doubtful) > 2 and any(re.fullmatch("[0-9]{3}", cell) for cell in distinct):
+            self.notes.append(
+                f"'{example}' in '{self.headings[column]}' is read as {example.replace(mark, '')}."
+            )
+            return "." if mark == "," else ","
         raise self.error(
             f"'{example}' could be {example.replace(',', '.')} or {example.replace(mark, '')}."
             " Give the"

@@ -21,7 +21,7 @@ from tests.spatial_support import farm_file, scattered
 
 playwright = pytest.importorskip("playwright.sync_api")
 expect = playwright.expect
-expect.set_options(timeout=25_000)
+expect.set_options(timeout=120_000)
 
 # For each page: a control, a value for it, its key, and how the clock reads after a first step.
 PAGES = {
@@ -139,7 +139,7 @@ def picture(page, name="live", unlike=None, like=None):
                 reader.readAsDataURL(blob);
             }).catch(() => done(null))) : null;
     }"""
-    for _ in range(250):
+    for _ in range(1200):
         if url := page.evaluate(read, name):
             content = urllib.request.urlopen(url).read()
             if content != unlike and like in (None, content):

@@ -60,6 +60,7 @@ SAVED = {
     "commas between thousands": PLAIN.replace("1200", '"1,200"'),
     "declared separator": f"sep=;\n{EUROPEAN}",
     "titles and blanks": f"Register,2024,,,\n\n,,,,\n{PLAIN}\n,,,,\nSource: the ministry\n",
+    "total row": PLAIN + "Total,2.75,6.25,1240,97\n",
     "comments": "# exported\n" + PLAIN.replace("B2", "# checked, twice\nB2"),
     "trailing separators": PLAIN.replace("\n", ",,\n"),
     "leading column": "".join(f",{line}\n" for line in PLAIN.splitlines()),
@@ -93,6 +94,12 @@ def test_what_is_left_out_is_said():
     register = read(SAVED["titles and blanks"].replace("pigs", "owner"))
     assert register.unused == ["owner"]
     assert "row 1, 10" in register.notes[0]
+
+
+def test_ids_saved_as_floats_and_thousands_beside_hundreds():
+    register = read("id;x_m;y_m\n1,0;446;0\n2,0;2.514;0\n3,0;7.228;0\n4,0;14.400;0\n")
+    assert register.ids.tolist() == ["1", "2", "3", "4"]
+    assert register.coordinates[:, 0].tolist() == [0.446, 2.514, 7.228, 14.4]
 
 
 def test_options_read_the_rest():
@@ -181,7 +188,7 @@ def zipped():
         (PLAIN.replace("40", "4_0"), "'4_0' is not a number"),
         (PLAIN.replace("0.5", "inf"), "row 2, column 'x_km': 'inf' is not a number"),
         (PLAIN.replace("0.5", "0,5"), "row 2: has 6 cells, and the header has 5"),
-        (PLAIN + "Total,,,1240,97\n", "row 5, column 'x_km': a blank cell is not a number"),
+        (PLAIN + "D4,,,1240,97\n", "row 5, column 'x_km': a blank cell is not a number"),
         (PLAIN.replace("B2", '"B2'), "row 3: a quote is opened"),
         ("x_m;y_m\n42.760;98.597\n", "'42.760' could be 42.760 or 42760"),
         (
@@ -204,6 +211,10 @@ def zipped():
         ),
         (workbook(Old=ROWS, New=ROWS), "has the sheets Old, New"),
         (zipped(), "unpack it"),
+        (
+            f"Élevages déclarés\n{PLAIN}".encode().replace(b"C3", b"C\xff"),
+            "line 5: not valid utf-8",
+        ),
         ("", "is empty"),
         ("id,x_km,y_km\n", "no rows of data"),
     ],

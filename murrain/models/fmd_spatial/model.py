@@ -67,7 +67,13 @@ class FmdSpatial(Model[FmdSpatialSettings]):
     @property
     def key_variables(self) -> list[Quantity]:
         """The variables that reports draw."""
-        last = ["vaccinated", "culled"] if self.settings.vaccine else []
+        control = self.settings.control
+        vaccinates = (
+            control.lookahead
+            or control.policy == "exact"
+            or any(m.ring_vaccine_km for m in self.settings.measures().values)
+        )
+        last = ["vaccinated", "culled"] if self.settings.vaccine and vaccinates else []
         return [
             self.variable(name)
             for name in ("infectious", "backlog", "infections", "head_culled", *last)
