@@ -78,6 +78,7 @@ def farm_seir_network(parameters: FarmSeirParameters) -> ReactionNetwork:
             "exposed": tuple(exposed_farms),
             "infectious": ("I",),
             "removed": ("R",),
+            "cases": ("I", "R"),
             **{f"susceptible_{name}": (f"S_{name}",) for name in species},
             **{f"exposed_{name}": (f"E_{name}",) for name in species},
         },

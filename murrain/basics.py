@@ -24,9 +24,9 @@ def init(name: str, file: str | Path | None = None, *, overwrite: bool = False) 
     return copy_builtin(name, None if file is None else Path(file), overwrite)
 
 
-def report(folder: str | Path) -> Path:
+def report(folder: Result | str | Path) -> Path:
     """Draw a result folder's report again, and return its path."""
-    return Result(folder).write_report()
+    return (folder if isinstance(folder, Result) else Result(folder)).write_report()
 
 
 def agents(scenario: Source, seed: int | np.random.Generator | None = None) -> "AgentModel":

@@ -1,7 +1,6 @@
 """Saying what was understood of a farm file."""
 
 from collections.abc import Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,11 +17,11 @@ from scenarios.schema.farms import FarmFile
 from scenarios.schema.messages import explain
 
 
-def farms(file: str | Path, *, species: Sequence[str] = (), **options: Any) -> Findings:
+def farms(file: Any, *, species: Sequence[str] = (), **options: Any) -> Findings:
     """Read a farm file, and say what was understood.
 
     Args:
-        file: CSV, TSV, a workbook, GeoJSON, or ADSM/NAADSM XML.
+        file: CSV, TSV, a workbook, GeoJSON, ADSM/NAADSM XML, or a pandas frame.
         species: Headings that count species, besides the usual ones.
         **options: Keys of a scenario's [farms] table: `units`, `columns`, `repeated_ids`, `sheet`,
             `encoding` and `decimal`.
@@ -31,7 +30,7 @@ def farms(file: str | Path, *, species: Sequence[str] = (), **options: Any) -> F
         how = FarmFile.model_validate(options)
     except ValidationError as error:
         raise InputError(explain(error, options)) from None
-    source = InputFile.read(file)
+    source = InputFile.of(file)
     register = read_register(source, how, species)
     axes = ("longitude", "latitude") if register.geographic else ("x_km", "y_km")
     extent = {

@@ -5,7 +5,7 @@ import math
 import os
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import date
 from itertools import count
 from pathlib import Path
@@ -56,10 +56,23 @@ def check_free(folder: Path, overwrite: bool, other_mend: str = "") -> None:
         )
 
 
-def unused_folder(name: str) -> Path:
-    """Return results/NAME, or results/NAME-2 and so on if that is taken."""
-    folders = (Path("results", name if n == 1 else f"{name}-{n}") for n in count(1))
-    return next(folder for folder in folders if not folder.exists())
+@contextmanager
+def new_folder(name: str) -> Iterator[Path]:
+    """Make and yield results/NAME, or results/NAME-2 and so on. If it stays empty, it is removed."""
+    parent = Path("results")
+    check_free(parent, overwrite=True)
+    parent_existed = parent.exists()
+    for number in count(1):
+        folder = parent / (name if number == 1 else f"{name}-{number}")
+        with suppress(FileExistsError):
+            folder.mkdir(parents=True)  # atomic, so two commands never take one name
+            break
+    try:
+        yield folder
+    finally:
+        for made in (folder,) if parent_existed else (folder, parent):
+            with suppress(OSError):
+                made.rmdir()
 
 
 def spreadsheet_text(value: Any) -> Any:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from murrain.files import check_free, json_ready, to_csv, to_json, write_file
 from murrain.reporting.page import Page
+from murrain.results.folder import clear, locked
 from scenarios.scenario import Scenario
 
 
@@ -50,12 +51,15 @@ class Findings:
         """Write report.html, findings.json, the tables and any scenario, and return the folder."""
         folder = Path(folder)
         check_free(folder, overwrite)
-        write_file(folder / "findings.json", to_json(self.data))
-        for name, table in self.tables.items():
-            write_file(folder / f"{name}.csv", to_csv(table))
-        for name, content in self.scenario.as_files().items() if self.scenario else ():
-            write_file(folder / name, content)
-        write_file(folder / "report.html", self.page.html())
+        with locked(folder):
+            check_free(folder, overwrite)  # again, now that nothing else can get in
+            clear(folder)
+            write_file(folder / "findings.json", to_json(self.data))
+            for name, table in self.tables.items():
+                write_file(folder / f"{name}.csv", to_csv(table))
+            for name, content in self.scenario.as_files().items() if self.scenario else ():
+                write_file(folder / name, content)
+            write_file(folder / "report.html", self.page.html())
         return folder
 
     def __repr__(self) -> str:

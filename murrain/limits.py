@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from deterministic.errors import InputError, NoLimitError
+from murrain.arguments import check_count, choose_seed, varied
 from murrain.ensemble.backends import available_cores
-from murrain.ensemble.dispatch import check_count, choose_seed, map_in_threads
+from murrain.ensemble.dispatch import map_in_threads
 from murrain.findings import Findings
 from murrain.loading import Source, load
 from murrain.models import model_of
@@ -58,7 +59,7 @@ def analyze(
     model = model_of(load(scenario))
     further = [
         _bifurcation(model.scenario, key, values, progress)
-        for key, values in (bifurcation or {}).items()
+        for key, values in varied(bifurcation or {}).items()
     ]
     if starts is not None:
         further.append(

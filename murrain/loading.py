@@ -22,7 +22,9 @@ def load(scenario: Source, values: Mapping[str, Any] | None = None) -> Scenario:
     """
     if isinstance(scenario, Scenario):
         return scenario.with_values(values) if values else scenario
-    return load_scenario(scenario, values or {}, lambda name: model_class(name).settings_type)
+    loaded = load_scenario(scenario, values or {}, lambda name: model_class(name).settings_type)
+    loaded.settings.note_order_of_changes()
+    return loaded
 
 
 def model_for(scenario: Scenario, engine: EngineName) -> Model[Any]:

@@ -6,7 +6,7 @@ from pathlib import Path
 import networkx as nx
 import pandas as pd
 
-from murrain.ensemble.dispatch import check_count
+from murrain.arguments import check_count
 from murrain.models import model_of
 from murrain.models.fmd_spatial.exports import event_log
 from murrain.models.fmd_spatial.model import FmdSpatial

@@ -6,6 +6,7 @@ import re
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from deterministic.errors import InputError, notice
 
@@ -42,6 +43,20 @@ class InputFile:
         if too_large or len(content) > most_bytes:
             raise InputError(f"{path}: larger than the limit of {most_bytes >> 20:,} MB.")
         return InputFile(path.name, content)
+
+    @staticmethod
+    def of(source: Any) -> "InputFile":
+        """Return a file given by its path, or a pandas frame as a file."""
+        if hasattr(source, "to_csv"):
+            return InputFile(
+                "table.csv", source.to_csv(index=source.index.name is not None).encode()
+            )
+        if not isinstance(source, str | Path | InputFile):
+            raise InputError(
+                "A table is given by its path or as a pandas frame, not as a"
+                f" {type(source).__name__}."
+            )
+        return source if isinstance(source, InputFile) else InputFile.read(source)
 
     @cached_property
     def sha256(self) -> str:

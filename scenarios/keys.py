@@ -33,9 +33,9 @@ def get_value(data: dict[str, Any], key: str) -> Any:
     for part in split_key(key):
         step = _step(node, part, key)
         if isinstance(node, dict) and step not in node:
-            raise InputError(
-                f"{key}: the scenario has no '{part}' there. {did_you_mean(part, node)}"
-            )
+            elsewhere = [full for full, _ in flatten(data) if full.endswith(f".{key}")]
+            hint = f"Did you mean '{elsewhere[0]}'?" if elsewhere else did_you_mean(part, node)
+            raise InputError(f"{key}: the scenario has no '{part}' there. {hint}")
         node = node[step]
     return node
 

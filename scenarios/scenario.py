@@ -108,8 +108,8 @@ def apply_values(data: dict[str, Any], values: Mapping[str, Any]) -> dict[str, I
     """Set dotted keys in place, and return the files that they name, read from the working folder."""
     files = {}
     for key, value in values.items():
-        if isinstance(value, InputFile):
-            files[key] = value
+        if isinstance(value, InputFile) or hasattr(value, "columns"):
+            files[key] = value = InputFile.of(value)
         set_value(data, key, _plain(value))
         for full_key, inner in flatten(_plain(value), f"{key}."):
             if full_key.endswith(".file") and isinstance(inner, str) and full_key not in files:

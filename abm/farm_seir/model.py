@@ -51,4 +51,4 @@ class FarmSeirModel(EventModel):
 
     def observe(self) -> dict[str, float]:
         """Return the farms by state, and by species before they are infectious."""
-        return dict(self._counts)
+        return self._counts | {"cases": self._counts["infectious"] + self._counts["removed"]}

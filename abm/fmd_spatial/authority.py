@@ -198,7 +198,7 @@ class Authority(mesa.Agent):  # type: ignore[type-arg, unused-ignore]
         for farm in self.vaccinating.work(today.vaccine_capacity):
             farm.vaccinate()
             self.vaccinated.append(farm)
-            self._pay(self.model.parameters.vaccine_costs[farm.index])
+            self.cost += self.discounted(self.model.parameters.vaccine_costs[farm.index])
         exempt = not self.control.confirmed_use_capacity
         for farm in self.culling.work(
             today.cull_capacity, lambda job: exempt and job.urgency == Urgency.CONFIRMED
@@ -214,7 +214,8 @@ class Authority(mesa.Agent):  # type: ignore[type-arg, unused-ignore]
 
     def _end_cull(self, farm: Farm) -> None:
         farm.cull()
-        self._pay(self.model.parameters.cull_costs[farm.index])
+        self.cost += self.discounted(self.model.parameters.cull_costs[farm.index])
 
-    def _pay(self, amount: float) -> None:
-        self.cost += amount * (1 + self.model.parameters.costs.discount_rate) ** -self.model.day
+    def discounted(self, amount: float) -> float:
+        """Return what a cost today is worth on day 0."""
+        return float(amount * (1 + self.model.parameters.costs.discount_rate) ** -self.model.day)

@@ -32,6 +32,11 @@ def run_outbreak(
         first_new = run.known
         _fall_due(rules, work)
         waiting = run.queued[0] + run.queued[1] + (run.known - run.traced) * fixed.traces
+        while (
+            run.vaccinated_ordered < run.vaccinated
+            and work.farms[work.vaccinated[run.vaccinated_ordered]].state == s.CULLED
+        ):
+            run.vaccinated_ordered += 1
         doomed = fixed.cull_after != NEVER and run.vaccinated_ordered < run.vaccinated
         over = not (run.active or waiting or doomed)
         while column < len(times) and (times[column] == run.day or (over and not fixed.background)):

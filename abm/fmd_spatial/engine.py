@@ -122,7 +122,7 @@ def _run_replicates(
         if halt[0]:
             return
         culled = run.counts[s.CULLED]
-        values = (  # in the order of OUTCOMES
+        values = (  # in the order of OUTCOMES; the last two are summed below
             float(run.counts[s.INFECTIONS]),
             float(culled),
             float(run.counts[s.HEAD_CULLED]),
@@ -139,6 +139,12 @@ def _run_replicates(
             outcomes[outcome, row] = values[outcome]
         for slot in range(run.touched):
             farm, position = work.farms[work.touched[slot]], tree.sites[work.touched[slot]].position
+            if farm.culled == NEVER and min(farm.infected, farm.ordered) != NEVER:
+                whole_herd = tree.sites[work.touched[slot]].head
+                outcomes[-2, row] += (
+                    whole_herd if farm.ordered == NEVER else farm.head_left[s.CULLING]
+                )
+                outcomes[-1, row] += run.discount * rules.prices[work.touched[slot]].cull
             for tally, day in enumerate((farm.infected, farm.culled, farm.vaccinated)):
                 if day != NEVER:
                     tallies[tally, position] += 1

@@ -125,6 +125,11 @@ class FmdSpatialModel(AgentModel):
         """Return the outbreak's size, length and cost so far."""
         authority = self.authority
         culled = [farm for farm in authority.reasons if farm.state == "culled"]
+        doomed = [
+            farm
+            for farm in self.farms
+            if farm.state != "culled" and {"infected", "ordered"} & farm.days.keys()
+        ]
         waits = [farm.days["culled"] - farm.days["ordered"] for farm in culled] or [0]
         return {
             "farms_infected": len(self.infected),
@@ -140,6 +145,11 @@ class FmdSpatialModel(AgentModel):
             "mean_wait_days": sum(waits) / len(waits),
             "longest_wait_days": max(waits),
             "unfinished": bool(self.active) or authority.has_work,
+            "head_outstanding": sum(farm.head for farm in doomed if "ordered" not in farm.days)
+            + self.observe()["head_waiting"],
+            "cost_outstanding": sum(
+                authority.discounted(self.parameters.cull_costs[farm.index]) for farm in doomed
+            ),
         }
 
     def history(self) -> list[History]:

@@ -26,6 +26,8 @@ OUTCOMES = (
     "mean_wait_days",
     "longest_wait_days",
     "unfinished",
+    "head_outstanding",
+    "cost_outstanding",
 )
 TALLIES = ("infected", "culled", "vaccinated")
 EVENTS = ("infected", "infectious", "confirmed", "ordered", "vaccinated", "culled")

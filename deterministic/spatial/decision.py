@@ -162,8 +162,7 @@ def _unmet_assumptions(parameters: SpatialParameters) -> list[str]:
         "cull_days = 1": disease.cull.is_always(1),
         "no background_hazard": not disease.background_hazard,
         "named first farms (outbreak.farms)": not parameters.random_first_farms,
-        'capacity_covers = "preemptive"': not control.confirmed_use_capacity
-        or measures[0].cull_capacity == math.inf,
+        'capacity_covers = "preemptive"': not control.confirmed_can_queue,
         "no [[changes]]": len(set(measures)) == 1,
         "no movement zone or tracing": not (
             measures[0].movement_zone_km or measures[0].tracing_chance

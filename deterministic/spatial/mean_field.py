@@ -3,8 +3,6 @@
 They are not, so this is an approximation: see `deterministic.spatial.decomposition`.
 """
 
-import math
-
 import numpy as np
 
 from deterministic.arrays import Floats
@@ -19,9 +17,7 @@ MOST_PAIR_DAYS = 1e10
 def check_applies(parameters: SpatialParameters, days: int) -> None:
     """Raise NoLimitError, with the reason, unless the map applies and is affordable."""
     control, farms = parameters.control, len(parameters.landscape)
-    if control.confirmed_use_capacity and any(
-        m.cull_capacity < math.inf for m in control.measures.values
-    ):
+    if control.confirmed_can_queue:
         reason = "farms queue for culling, and a queue depends on how many are infected together"
     elif control.acts_on_others:
         reason = (

@@ -119,6 +119,13 @@ class Control:
     movement_days: int = 100_000
 
     @property
+    def confirmed_can_queue(self) -> bool:
+        """Whether a confirmed farm may have to wait for a team."""
+        return self.confirmed_use_capacity and any(
+            m.cull_capacity < math.inf for m in self.measures.values
+        )
+
+    @property
     def acts_on_others(self) -> bool:
         """Whether anything is ever done to farms that are not confirmed."""
         return self.lookahead > 0 or any(

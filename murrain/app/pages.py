@@ -10,7 +10,7 @@ from murrain.app import server
 from murrain.app.controls import FarmUpload, Field, Parameter
 from murrain.app.ensemble import Ensemble
 from murrain.app.watching import Watching
-from murrain.ensemble.dispatch import check_count, choose_seed
+from murrain.arguments import check_count, choose_seed
 from murrain.loading import load
 from murrain.models import MODELS, model_of, view_class
 from murrain.reporting import palette

@@ -7,7 +7,7 @@ import sys
 import warnings
 
 from deterministic.errors import InputError, notice
-from murrain.ensemble.dispatch import check_count
+from murrain.arguments import check_count
 from murrain.extras import require
 from murrain.loading import Source, load
 from murrain.models import MODELS, model_of

@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from murrain.files import check_free, to_json, unused_folder
+from deterministic.errors import InputError
+from murrain.files import check_free, new_folder, to_json
 
 if TYPE_CHECKING:
     from murrain.findings import Findings
@@ -34,28 +35,50 @@ def print_report(page: "Page") -> None:
     print_page(page, console if console.is_terminal else Console(width=110))
 
 
-def output_folder(
-    out: Path | None, overwrite: bool, default_name: str | None = None
-) -> Path | None:
-    """Return where findings will be saved, having checked before any work that they can be."""
-    if out is None:
-        return unused_folder(default_name) if default_name else None
-    check_free(out, overwrite)
-    return out
+class Delivery:
+    """Where a command's findings go. Make it before the work, so that a bad folder is refused at once.
 
+    Args:
+        as_json: Whether to print JSON rather than text.
+        out: The folder that the user named.
+        overwrite: Whether that may hold anything.
+        default_name: The name of a new folder under results/, if the command always writes.
+    """
 
-def deliver(findings: "Findings", as_json: bool, folder: Path | None = None) -> None:
-    """Print findings, and save them if there is a folder."""
-    saved = {}
-    if folder:
-        findings.save(folder, overwrite=True)
-        saved = {"out": folder, "report": folder / "report.html"}
-        if findings.scenario:
-            saved["scenario_file"] = folder / "scenario.toml"
-    if as_json:
-        print_json(findings.data | saved)
-        return
-    print_report(findings.page)
-    if folder:
-        scenario = f"\nScenario: {saved['scenario_file']}" if findings.scenario else ""
-        say(f"\nReport: {saved['report']}{scenario}")
+    def __init__(
+        self, as_json: bool, out: Path | None, overwrite: bool, default_name: str | None = None
+    ) -> None:
+        self._as_json, self._out, self._overwrite, self._default_name = (
+            as_json,
+            out,
+            overwrite,
+            default_name,
+        )
+        if out or default_name:
+            check_free(out or Path("results"), overwrite or not out)
+
+    def _save(self, findings: "Findings") -> Path | None:
+        if self._out:
+            try:
+                return findings.save(self._out, self._overwrite)
+            except InputError as error:  # taken while we worked, which must not cost the work
+                say(f"Note: {error} The results go to a new folder instead.")
+        elif not self._default_name:
+            return None
+        with new_folder(self._default_name or "findings") as folder:
+            return findings.save(folder)
+
+    def __call__(self, findings: "Findings") -> None:
+        """Print findings, having saved them if there is a folder."""
+        saved = {}
+        if folder := self._save(findings):
+            saved = {"out": folder, "report": folder / "report.html"}
+            if findings.scenario:
+                saved["scenario_file"] = folder / "scenario.toml"
+        if self._as_json:
+            print_json(findings.data | saved)
+            return
+        print_report(findings.page)
+        if folder:
+            scenario = f"\nScenario: {saved['scenario_file']}" if findings.scenario else ""
+            say(f"\nReport: {saved['report']}{scenario}")

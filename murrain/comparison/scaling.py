@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from deterministic.errors import InputError, NoLimitError
+from murrain.arguments import as_list, check_count, choose_seed
 from murrain.comparison.verdict import (
     AGREES,
     DISAGREES,
@@ -20,7 +21,6 @@ from murrain.comparison.verdict import (
     expectation_of,
 )
 from murrain.ensemble.backends import Job, open_backend
-from murrain.ensemble.dispatch import check_count, choose_seed
 from murrain.ensemble.ensemble import Ensemble, check_memory
 from murrain.findings import Findings
 from murrain.loading import Source, load, model_for
@@ -62,10 +62,12 @@ def compare(
     base, seed = model_for(load(scenario), engine), choose_seed(seed)
     base = model_of(base.judged_part())
     n = check_count("n", base.usual_replicates(engine) if n is None else n, least=2)
-    scales = list(
+    scales = as_list(
         (MESA_SCALES if engine == "mesa" else base.usual_scales) if scales is None else scales
     )
-    if not scales or not all(isinstance(scale, Real) and 0 < scale < math.inf for scale in scales):
+    if not scales or not all(
+        isinstance(scale, Real) and 0 < float(scale) < math.inf for scale in scales
+    ):
         raise InputError("--scales: give positive numbers, as in 1,10,100.")
     scales = sorted(set(scales))
     models = [base if scale == 1 else model_of(base.scaled(scale)) for scale in scales]

@@ -154,7 +154,9 @@ def _check_variables(
         gap = means[row, judged] - limit
         size = max(np.abs(limit).max(), np.abs(means[row, judged]).max(), grain)
         # A sample that missed its rare large runs has too small an SD, so theory sets a floor.
-        spread = np.fmax(sd, np.minimum(expected_sd, 2 * sd + grain))
+        # Where the expansion has failed, its SD may be far too large, and is believed only so far.
+        believed = math.inf if np.isfinite(explicable[row]) else 2 * sd + grain
+        spread = np.fmax(sd, np.minimum(expected_sd, believed))
         noise = critical * spread / math.sqrt(runs) + grain * math.log(2 * tests / FALSE_ALARMS) / (
             3 * runs
         )

@@ -1,18 +1,15 @@
 """Sharing work among threads, while the main thread stays free to hear Ctrl-C."""
 
-import secrets
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from numbers import Integral
 from typing import Any, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from abm.batch import Batch, Halt, new_halt
-from deterministic.errors import InputError
 from murrain.ensemble.backends import Backend, Job
 from murrain.models.base import Model
 from murrain.progress import Report
@@ -24,22 +21,6 @@ Task = Callable[[Halt], None]
 CHUNK_SECONDS = 0.5
 CHUNK_BYTES = 16 << 20
 _SECONDS_TO_WIND_DOWN = 1.0
-
-
-def choose_seed(seed: int | None) -> int:
-    """Check a seed, or draw one."""
-    if seed is None:
-        return secrets.randbelow(10**9)
-    if not isinstance(seed, Integral) or not 0 <= seed < 2**63:
-        raise InputError(f"seed: must be a whole number from 0 to 2^63 - 1, not {seed}.")
-    return int(seed)
-
-
-def check_count(name: str, value: Any, least: int = 1, most: int = 10**9) -> int:
-    """Return an argument that must be a whole number in a range."""
-    if not isinstance(value, Integral) or not least <= int(value) <= most:
-        raise InputError(f"{name}: must be a whole number from {least} to {most:,}, not {value}.")
-    return int(value)
 
 
 def run_tasks(tasks: Iterator[Task], slots: int) -> None:

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from deterministic.errors import InputError
+from murrain.arguments import check_count, choose_seed
 from murrain.comparison.verdict import expectation_of
 from murrain.ensemble.backends import Job, open_backend
-from murrain.ensemble.dispatch import check_count, choose_seed
 from murrain.ensemble.ensemble import Ensemble, check_memory
 from murrain.ensemble.precision import Precision
 from murrain.files import check_free

@@ -12,8 +12,9 @@ from deterministic.errors import InputError
 from murrain.findings import Findings
 from murrain.fitting import estimation
 from murrain.fitting.estimation import Estimate, Problem
-from murrain.fitting.observations import Series, read_observations
+from murrain.fitting.observations import read_observations
 from murrain.fitting.request import Request
+from murrain.fitting.series import Series
 from murrain.fitting.summary import chart, estimates_table, fit_findings
 from murrain.models import model_of
 from murrain.models.base import Model
@@ -251,7 +252,7 @@ def _warnings(problem: Problem, found: Estimate, request: Request) -> list[str]:
             lines.append(f"{key} is at its bound of 0.")
     if len(residuals) < 3 * len(keys):
         lines.append(
-            f"{plural(len(residuals), 'observation')} are few for {plural(len(keys), 'key')}."
+            f"Too few observations to trust: {len(residuals)} for {plural(len(keys), 'key')}."
         )
     freedom, exact = (
         max(len(residuals) - len(keys), 1),

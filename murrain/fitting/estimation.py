@@ -10,7 +10,7 @@ from scipy import optimize, special
 
 from deterministic.arrays import Floats
 from deterministic.errors import InputError
-from murrain.fitting.observations import Series
+from murrain.fitting.series import Series
 from murrain.models import model_of
 from scenarios.scenario import Scenario
 
@@ -182,9 +182,10 @@ class Problem:
         scaled = np.maximum(start / self.sizes, 1e-3)
         if not np.isfinite(residuals(scaled)).all():
             return math.inf, start
-        found = optimize.least_squares(
-            residuals, scaled, jacobian, bounds=(0, np.inf), ftol=1e-9, gtol=None, max_nfev=150
-        )
+        with np.errstate(all="ignore"):  # a key with no effect divides by 0 inside SciPy
+            found = optimize.least_squares(
+                residuals, scaled, jacobian, bounds=(0, np.inf), ftol=1e-9, gtol=None, max_nfev=150
+            )
         return 2 * found.cost, found.x * self.sizes
 
     def dispersion_at(self, predicted: Floats) -> float:

@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 
 from deterministic.arrays import Numbers
 from murrain.fitting.kernel_likelihood import KernelFit
-from murrain.fitting.observations import Series
 from murrain.fitting.regression import Regression, usable_seasons
+from murrain.fitting.series import Series
 from murrain.models.base import Model
 from murrain.reporting import charts, palette, style
 from murrain.reporting.observations import observed_within_run, period_middles

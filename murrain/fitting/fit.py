@@ -3,10 +3,11 @@
 from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import singledispatch
-from pathlib import Path
 from typing import Any
 
-from murrain.ensemble.dispatch import choose_seed
+import numpy as np
+
+from murrain.arguments import as_list, choose_seed, varied
 from murrain.findings import Findings
 from murrain.fitting.curves import fit_curves
 from murrain.fitting.kernel import fit_kernel
@@ -18,6 +19,7 @@ from murrain.models.fmd_spatial.model import FmdSpatial
 from murrain.models.seasons.model import Seasons
 from murrain.progress import Progress
 from scenarios.inputs import InputFile
+from scenarios.keys import parse_value
 from scenarios.tables.dates import DateOrder
 
 # Any model's limit can be fitted to curves. One with a method of its own registers that.
@@ -74,19 +76,18 @@ def fit(
         progress: True for a bar, or a function of the work done and its total.
     """
     model = model_of(load(scenario))
-    if isinstance(data, str | Path):
-        data = InputFile.read(data)
-    elif hasattr(data, "to_csv"):
-        data = InputFile("data.csv", data.to_csv(index=data.index.name is not None).encode())
+    data = None if data is None else InputFile.of(data)
+    if isinstance(until, str | np.generic):
+        until = parse_value(str(until))
     request = Request(
         data,
-        [free] if isinstance(free, str) else free,
+        as_list(free),
         columns or {},
         until,
         likelihood,
         counts,
         sequential,
-        vary or {},
+        varied(vary or {}),
         memory,
         first_week,
         reporting,

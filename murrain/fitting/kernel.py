@@ -30,7 +30,7 @@ def _key(name: str) -> str:
 def fit_kernel(model: FmdSpatial, request: Request) -> Findings:
     """Fit the scenario's kernel, compare other shapes by AIC, and simulate from the result."""
     request.allow_only(model, "free")
-    model, outbreak, first_date = read_outbreak(model, request)
+    model, outbreak, first_date, cautions = read_outbreak(model, request)
     parameters = model.parameters
     own, background = parameters.kernel, parameters.disease.background_hazard
     names = {_key(name): name for name in (*PARAMETERS[own.shape], BACKGROUND)}
@@ -128,7 +128,7 @@ def fit_kernel(model: FmdSpatial, request: Request) -> Findings:
         fitted.scenario,
         "Maximum likelihood",
         answer,
-        _warnings(model, chosen, len(likelihood.cases)),
+        cautions + _warnings(model, chosen, len(likelihood.cases)),
         sections,
         estimates,
         intervals,
@@ -159,9 +159,14 @@ def _fitted_model(
     """Return the model that starts when the first case became infectious, and that day."""
     first = outbreak.infected == outbreak.first_day
     onset = float(outbreak.onset[first].min())
+    # Changes keep their dates, and one made before the new time 0 holds from the start.
+    shift = onset - model.clock.start.toordinal() if first_date and model.clock.start else 0.0
+    changes = [
+        change.given() | {"at": max(time - shift, 0.0)}
+        for time, change in model.settings.dated_changes
+    ]
     times = np.arange(
-        max(outbreak.last_day + 1 - onset, *(time for time, _ in model.settings.dated_changes), 1)
-        + 1
+        max(outbreak.last_day + 1 - onset, *(change["at"] for change in changes), 1) + 1
     )
     so_far = np.searchsorted(
         np.sort(outbreak.infected), onset + times[onset + times <= outbreak.last_day + 1]
@@ -169,10 +174,11 @@ def _fitted_model(
     values: dict[str, Any] = {
         "outbreak": {"farms": model.parameters.landscape.ids[first].tolist()},
         "duration": times[-1],
+        "changes": changes or None,
         "observed": [{"variable": "infections", "at": times[: len(so_far)], "values": so_far}]
         if len(so_far)
         else None,
     }
-    if first_date and not model.settings.changes:
+    if first_date:
         values["start"] = date.fromordinal(int(onset))
     return FmdSpatial(model.scenario.with_values(values | estimates)), onset

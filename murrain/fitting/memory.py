@@ -9,7 +9,7 @@ import pandas as pd
 
 from deterministic.errors import InputError
 from deterministic.seasons import log_r_of_size
-from murrain.ensemble.dispatch import check_count
+from murrain.arguments import check_count
 from murrain.findings import Findings
 from murrain.fitting import regression
 from murrain.fitting.regression import Regression

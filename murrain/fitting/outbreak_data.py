@@ -51,8 +51,10 @@ _FLAGS = {
 _SPREADSHEET_DAYS = 20_000
 
 
-def read_outbreak(model: FmdSpatial, request: Request) -> tuple[FmdSpatial, Outbreak, date | None]:
-    """Return the model on the data's farms, what happened to each, and the first date if dated."""
+def read_outbreak(
+    model: FmdSpatial, request: Request
+) -> tuple[FmdSpatial, Outbreak, date | None, list[str]]:
+    """Return the model on the data's farms, what happened to each, any first date, and warnings."""
     own_file = model.scenario.inputs.get("farms.file")
     if not (request.data or own_file):
         raise InputError(
@@ -120,6 +122,14 @@ def read_outbreak(model: FmdSpatial, request: Request) -> tuple[FmdSpatial, Outb
     if np.isnan(days).all():
         raise table.error("no farm has a day of infection.", column=column)
 
+    on_first_day = days == np.nanmin(days)
+    if len(table) == len(farms) > 10 and not np.isnan(days).any() and on_first_day.mean() > 0.2:
+        table.require(
+            ~on_first_day,
+            column,
+            "would make this a first case. If it means never infected, leave the cell blank.",
+        )
+
     infected, culled = np.full((2, len(farms)), np.inf)
     infected[rows] = np.nan_to_num(days, nan=np.inf)
     periods, period_of = model.parameters.latent_periods
@@ -129,11 +139,27 @@ def read_outbreak(model: FmdSpatial, request: Request) -> tuple[FmdSpatial, Outb
     onset = infected + 1 + np.array([round(period.mean) for period in periods])[period_of]
     gone = onset + round(spreading.mean)
     if (cull_column := request.column(table, "culled", _CULLED)) is not None:
-        culled[rows] = np.nan_to_num(_days(table, request, cull_column, model)[0], nan=np.inf)
+        cull_days, cull_dated = _days(table, request, cull_column, model)
+        if cull_dated != dated and not np.isnan(cull_days).all():
+            raise table.error(
+                f"and '{table.headings[column]}' must both be dates, or both day numbers.",
+                column=cull_column,
+            )
+        culled[rows] = np.nan_to_num(cull_days, nan=np.inf)
         table.require(
             ~(culled[rows] < days), cull_column, "is before the farm's infection. Correct it."
         )
         gone = np.where(np.isfinite(culled), culled + np.isfinite(infected), gone)
+    warnings = []
+    if (
+        model.parameters.control.confirmed_can_queue
+        and np.isinf(culled[np.isfinite(infected)]).mean() > 0.5
+    ):
+        warnings.append(
+            "The scenario's farms queue for culling, but the data have no cull days. Farms are"
+            " taken to have been"
+            " culled without waiting, which overstates the kernel if they did wait."
+        )
     if request.until is not None and isinstance(request.until, date) != dated:
         raise InputError(f"--until: give a {'date' if dated else 'day'}, as the data do.")
     until = request.until.toordinal() if isinstance(request.until, date) else request.until
@@ -152,6 +178,7 @@ def read_outbreak(model: FmdSpatial, request: Request) -> tuple[FmdSpatial, Outb
         model,
         Outbreak(infected, onset, gone, last_day),
         date.fromordinal(int(np.nanmin(days))) if dated else None,
+        warnings,
     )
 
 

@@ -1,14 +1,15 @@
 """Season sizes, from weekly or yearly reports."""
 
+import re
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import pandas as pd
 
 from deterministic.arrays import Floats, Ints
 from deterministic.errors import InputError
-from murrain.ensemble.dispatch import check_count
+from murrain.arguments import check_count
 from murrain.fitting.request import Request
 from murrain.models.seasons.model import Seasons
 from scenarios.tables.numbers import looks_numeric
@@ -69,11 +70,11 @@ def read_seasons(model: Seasons, request: Request) -> SeasonData:
             f"{model.scenario.name}: there is nothing to fit. Give --data, or add [[observed]]"
             " sizes."
         )
-    if request.until is not None:
-        seasons = seasons[
-            seasons.index
-            <= (request.until.year if isinstance(request.until, date) else request.until)
-        ]
+    if isinstance(request.until, date):  # keep the seasons that have ended by then
+        year, week, _ = (request.until + timedelta(1)).isocalendar()
+        seasons = seasons[seasons.index < year - (week < first_week)]
+    elif request.until is not None:
+        seasons = seasons[seasons.index <= request.until]
     seasons = seasons.dropna(subset="size").sort_index()
     if not len(seasons) > 0 or seasons.index[-1] - seasons.index[0] > _LONGEST_SPAN:
         raise InputError("The data hold no whole season, or span too many.")
@@ -157,6 +158,11 @@ def _calendar(
 ) -> tuple[int, Ints, Ints | None]:
     """Return the column that dates the rows, each row's year, and its week if they are weekly."""
     if found["year"] is not None and (found["week"] is not None or found["date"] is None):
+        spans = [
+            re.fullmatch(r"(\d{4})[-–/]\d\d(\d\d)?", cell) for cell in table.texts(found["year"])
+        ]
+        if found["week"] is None and all(spans):  # such as 2015/16
+            return found["year"], np.array([int(span[1]) for span in spans if span]), None
         years = table.numbers(found["year"], count=True).astype(np.int64)
         if found["week"] is None:
             return found["year"], years, None

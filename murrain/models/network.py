@@ -4,7 +4,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Callable
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, ClassVar, Literal, TypeVar
+from typing import ClassVar, Literal, TypeVar
 
 import numpy as np
 
@@ -18,9 +18,6 @@ from murrain.reporting.numbers import number
 from murrain.reporting.page import Code, Section
 from scenarios.scenario import Scenario
 from scenarios.schema.base import NetworkSettings
-
-if TYPE_CHECKING:
-    pass
 
 S = TypeVar("S", bound=NetworkSettings)
 

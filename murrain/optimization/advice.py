@@ -27,7 +27,11 @@ def advice(
 ) -> Findings:
     """Return the ranked rules, what they trade, and what capacity buys."""
     winner, objective = finalists[0], search.objective
-    solution = _optimum(model) if objective.name == "cost" else None
+    solution = (
+        _optimum(model)
+        if objective.name == "cost" and winner.outcomes["unfinished"] < 0.05
+        else None
+    )
     records = [_record(scored, solution) for scored in finalists]
     data: dict[str, Any] = {
         "objective": objective.name,
@@ -86,6 +90,7 @@ def advice(
                 "Best rule found": str(scored[0].rule),
                 "Its value": _interval(scored[0].value),
                 "Confirmed only": _interval(_baseline(scored).value),
+                "Not over": percent(_unfinished(scored)),
             }
             for capacity, scored in curve
         )
@@ -93,7 +98,7 @@ def advice(
             "What culling capacity buys, with 95% intervals.", "by_capacity", curve, str(objective)
         )
         sections.append(Section("The best rule at other culling capacities", [table, chart]))
-    answer = _answer(model, search, finalists)
+    answer = _answer(model, search, finalists, curve)
     if solution:
         data["exact_cost"] = solution.expected_cost
         answer.append(
@@ -127,6 +132,12 @@ def _optimum(model: FmdSpatial) -> bellman.Solution | None:
 
 def _baseline(finalists: list[Scored]) -> Scored:
     return next(scored for scored in finalists if scored.rule == Rule())
+
+
+def _unfinished(finalists: list[Scored]) -> float:
+    return float(
+        max(scored.outcomes["unfinished"] for scored in (finalists[0], _baseline(finalists)))
+    )
 
 
 def _record(scored: Scored, solution: bellman.Solution | None) -> dict[str, Any]:
@@ -169,7 +180,7 @@ def _ranking(finalists: list[Scored], solution: bellman.Solution | None) -> pd.D
     return table
 
 
-def _answer(model: FmdSpatial, search: Search, finalists: list[Scored]) -> list[str]:
+def _answer(model: FmdSpatial, search: Search, finalists: list[Scored], curve: Curve) -> list[str]:
     winner, baseline = finalists[0], _baseline(finalists)
     lines = [
         (
@@ -188,7 +199,7 @@ def _answer(model: FmdSpatial, search: Search, finalists: list[Scored]) -> list[
         lines.append(
             f"With {search.runs:,} runs, {plural(len(tied), 'other rule')} cannot be told apart"
             " from it."
-            f" The simplest: {str(simplest).lower()}."
+            f" The simplest of those: {str(simplest).lower()}."
         )
     if better := [
         scored for scored in finalists if scored.behind_winner[0] < 0 and not scored.tied
@@ -197,11 +208,12 @@ def _answer(model: FmdSpatial, search: Search, finalists: list[Scored]) -> list[
             f"On the fresh runs another rule did better ({str(better[0].rule).lower()}). Raise"
             " -n, and search again."
         )
-    if (unfinished := max(winner.outcomes["unfinished"], baseline.outcomes["unfinished"])) > 0.05:
+    if (unfinished := max(map(_unfinished, [finalists, *(found for _, found in curve)]))) > 0.05:
+        where = "" if _unfinished(finalists) > 0.05 else " at other capacities"
         lines.append(
-            f"Up to {percent(unfinished)} of runs are not over by"
+            f"Up to {percent(unfinished)} of runs{where} are not over by"
             f" {model.clock.describe(model.settings.duration)}."
-            " Costs after that are not counted, which favours slow rules: raise the duration."
+            " Culls still owed then are counted, but later spread is not: raise the duration."
         )
     if (
         search.objective.name in ("cost", "cvar")

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from deterministic.errors import InputError, notice
+from murrain.arguments import as_list, check_count, choose_seed
 from murrain.ensemble.backends import open_backend
-from murrain.ensemble.dispatch import check_count, choose_seed
 from murrain.findings import Findings
 from murrain.loading import Source, load
 from murrain.models import model_of
@@ -65,6 +65,7 @@ def optimize(
         if n is None
         else check_count("n", n, least=2, most=10**7)
     )
+    capacities = None if capacities is None else as_list(capacities)
     for capacity in capacities or ():
         model.scenario.with_values(
             {"control.cull_capacity": capacity}

@@ -14,7 +14,7 @@ from murrain.ensemble.dispatch import simulate_outcomes
 from murrain.models import model_of
 from murrain.optimization.rules import Rule
 from murrain.progress import Progress, reporting
-from murrain.reporting.numbers import percent
+from murrain.reporting.numbers import percent, plural
 from scenarios.scenario import Scenario
 
 _OBJECTIVES = {
@@ -97,9 +97,12 @@ class Arena:
                 )
                 for rule in behind
             ]
-            with reporting(self._progress, f"{label}, {len(behind)} rules") as report:
+            with reporting(self._progress, f"{label}, {plural(len(behind), 'rule')}") as report:
                 tables = simulate_outcomes(self._backend, jobs, range(start, runs), report)
             for rule, table in zip(behind, tables, strict=True):
+                # Culls still owed at the end count too, or a rule that stalls would look cheap.
+                table["cost"] += table["cost_outstanding"]
+                table["head_culled"] += table["head_outstanding"]
                 self.outcomes[rule] = pd.concat([self.outcomes[rule], table]) if start else table
         return {rule: self.objective.scores(self.outcomes[rule].iloc[:runs]) for rule in rules}
 

@@ -1,6 +1,7 @@
 """An ensemble's report."""
 
 import math
+import re
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -177,4 +178,6 @@ def typical(
     """Return an outcome's median with its spread, for a sentence."""
     values = describe(result.outcomes[outcome])
     low, median, high = (show(values[level]) for level in ("q05", "q50", "q95"))
+    if median == "1":
+        noun = re.sub(r"^(\w+)s\b", r"\1", noun)
     return f"{median} {noun}".strip() + ("" if low == high else f" (90% of runs: {low} to {high})")

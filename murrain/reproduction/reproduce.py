@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from deterministic.errors import InputError, did_you_mean
+from murrain.arguments import as_list
 from murrain.findings import Findings
 from murrain.progress import Progress, reporting
 from murrain.reporting.numbers import number, rounded
@@ -37,9 +38,7 @@ def reproduce(papers: Sequence[str] = (), *, progress: Progress = False) -> Find
         papers: Their first authors. The default is all five.
         progress: True for a bar, or a function of the papers done and their total.
     """
-    names = [name.lower() for name in ([papers] if isinstance(papers, str) else papers)] or list(
-        PAPERS
-    )
+    names = [name.lower() for name in as_list(papers)] or list(PAPERS)
     for name in names:
         if name not in PAPERS:
             raise InputError(f"There is no paper by '{name}'. {did_you_mean(name, PAPERS)}")

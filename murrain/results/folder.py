@@ -2,8 +2,10 @@
 
 import io
 import shutil
+import tomllib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
 from typing import Any
 
@@ -11,9 +13,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.csv
+import tomli_w
 from filelock import FileLock, Timeout
 
-from deterministic.errors import InputError
+from deterministic.errors import InputError, notice
 from murrain.files import check_free, replacing, to_csv, write_file
 from murrain.results.manifest import read_manifest
 from murrain.version import versions
@@ -39,8 +42,22 @@ def locked(folder: Path) -> Iterator[None]:
         lock.release()
 
 
+def set_aside_own_scenario(folder: Path) -> None:
+    """Rename a scenario.toml that a person wrote, since ours would take its place."""
+    path = folder / "scenario.toml"
+    if not path.is_file():
+        return
+    with suppress(ValueError):
+        text = path.read_text(encoding="utf-8")
+        if tomli_w.dumps(tomllib.loads(text)) == text:
+            return
+    kept = next(name for n in count(1) if not (name := folder / f"scenario-kept-{n}.toml").exists())
+    notice(f"{path} was not written by Murrain, and is kept as {path.rename(kept).name}.")
+
+
 def clear(folder: Path) -> None:
     """Delete an earlier run's files from a folder, and nothing else."""
+    set_aside_own_scenario(folder)
     try:
         names = read_manifest(folder).get("files", [])
     except InputError:
@@ -48,7 +65,7 @@ def clear(folder: Path) -> None:
     for name in ("chunks", "trajectories"):
         for path in folder.glob(f"{name}/{'[0-9]' * 9}-{'[0-9]' * 9}.*"):
             path.unlink()
-    for name in (*names, "report.html", "manifest.json"):
+    for name in (*names, "report.html", "manifest.json", "findings.json"):
         if (folder / name).resolve().is_relative_to(folder.resolve()):
             (folder / name).unlink(missing_ok=True)
 
@@ -79,7 +96,9 @@ def check_resumable(
         before, now = dict(flatten(earlier["scenario"])), dict(flatten(scenario.resolved))
         changed = [key for key in now | before if str(now.get(key)) != str(before.get(key))]
         changed = [key for key in changed if key not in scenario.inputs]
-        raise refuse(f"the scenario has changed ({', '.join(changed[:3])})")
+        raise refuse(
+            f"the scenario has changed ({', '.join(changed[:3]) or 'the order of its keys'})"
+        )
     for name, value in (("seed", seed), ("engine", engine)):
         if earlier[name] != value:
             raise refuse(f"its {name} is {earlier[name]}, not {value}")

@@ -8,7 +8,17 @@ from deterministic.errors import InputError
 from murrain.files import to_json, write_file
 
 FORMAT_VERSION = 1
-_REQUIRED = ("scenario", "name", "seed", "engine", "replicates", "finished", "versions", "plan")
+_REQUIRED = (
+    "scenario",
+    "name",
+    "seed",
+    "engine",
+    "replicates",
+    "finished",
+    "versions",
+    "plan",
+    "copies",
+)
 
 
 def write_manifest(folder: Path, manifest: dict[str, Any]) -> None:

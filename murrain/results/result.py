@@ -14,11 +14,13 @@ import pyarrow.parquet as pq
 
 from deterministic.arrays import Floats, Ints, Numbers
 from deterministic.errors import InputError, did_you_mean
+from murrain.arguments import as_list, check_count
 from murrain.files import check_free, json_ready, write_file
 from murrain.loading import load
 from murrain.reporting.page import Page
 from murrain.results.chunks import chunk_range
 from murrain.results.manifest import read_manifest
+from scenarios.inputs import InputFile
 from scenarios.scenario import Scenario
 
 SAMPLE_RUNS = 2_000
@@ -58,6 +60,12 @@ class Result:
     @cached_property
     def scenario(self) -> Scenario:
         """The scenario as it was run."""
+        for name, checksum in self.manifest["copies"].items():
+            if InputFile.read(self._path(name)).sha256 != checksum:
+                raise InputError(
+                    f"{self.folder / name} has changed since the run. Undo that, or run it into a"
+                    " new folder."
+                )
         return replace(load(self._path("scenario.toml")), name=self.manifest["name"])
 
     @cached_property
@@ -108,9 +116,14 @@ class Result:
         self, variables: list[str] | None = None, replicates: int | None = None
     ) -> pd.DataFrame:
         """Return `replicate, time` and a column a variable, for the first so many runs or all."""
+        variables = None if variables is None else as_list(variables)
         for name in variables or ():
             self._check_variable(name)
-        stop = min(replicates or self.replicates, self.replicates)
+        stop = (
+            self.replicates
+            if replicates is None
+            else min(check_count("replicates (how many)", replicates), self.replicates)
+        )
         columns = None if variables is None else ["replicate", "time", *variables]
         tables, reached = [], 0
         for path in sorted(self.folder.glob("trajectories/*.parquet")):
@@ -190,7 +203,7 @@ class Result:
     def _table(self, name: str) -> pd.DataFrame:
         path = self._path(name)
         try:
-            return pd.read_csv(path, keep_default_na=False, na_values=[""])
+            return pd.read_csv(path, keep_default_na=False, na_values=[""], dtype={"variable": str})
         except ValueError as error:
             raise self._damaged(name, error) from None
 

@@ -1,5 +1,6 @@
 """Writing a run's first and last files."""
 
+import hashlib
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -51,6 +52,10 @@ def begin_run(
     } | earlier
     manifest["plan"] = {"replicates": size, "until_se": precision and asdict(precision)}
     manifest["finished"] = False
+    manifest["copies"] = {
+        name: hashlib.sha256(content).hexdigest() for name, content in copies.items()
+    }
+    files.set_aside_own_scenario(folder)
     write_manifest(folder, manifest)
     for name, content in copies.items():
         write_file(folder / name, content)

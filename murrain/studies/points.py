@@ -46,7 +46,7 @@ class Evaluator:
         if len(points) > MOST_POINTS:
             raise InputError(f"{len(points):,} points are more than the limit of {MOST_POINTS:,}.")
         for point in points:  # a bad value is refused before any work
-            self.scenario.with_values(point)
+            self.scenario.with_values(point).settings.note_order_of_changes()
         with reporting(self.progress, "Points") as report:
             if self.replicates is None:
                 found = map_in_threads(

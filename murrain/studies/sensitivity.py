@@ -1,5 +1,6 @@
 """Global sensitivity, through SALib."""
 
+import math
 import warnings
 from collections.abc import Mapping, Sequence
 from datetime import date
@@ -30,9 +31,11 @@ class Design:
         seed: int,
     ) -> None:
         for key, values in vary.items():
-            if not all(isinstance(value, Real) for value in values) or min(values) == max(values):
+            if not all(isinstance(value, Real) and math.isfinite(value) for value in values) or min(
+                values
+            ) == max(values):
                 raise InputError(
-                    f"--vary {key}: {method} needs a range of numbers, as in {key}=1:5."
+                    f"--vary {key}: {method} needs a finite range of numbers, as in {key}=1:5."
                 )
         if method == "sobol" and samples & (samples - 1):
             raise InputError(
@@ -55,7 +58,7 @@ class Design:
         )
         self._shares = sampler.sample(self._problem, samples, seed=self._seed, **options)
         columns = [
-            _spread(shares, values, _is_whole(scenario, key))
+            _spread(shares, values, takes_whole_numbers(scenario, key))
             for shares, (key, values) in zip(self._shares.T, vary.items(), strict=True)
         ]
         self.points = [
@@ -103,7 +106,7 @@ class Design:
         return table.sort_values("effect", ascending=False, kind="stable")
 
 
-def _is_whole(scenario: Scenario, key: str) -> bool:
+def takes_whole_numbers(scenario: Scenario, key: str) -> bool:
     """Return whether the schema takes only whole numbers for a key."""
     try:
         value = scenario[key]

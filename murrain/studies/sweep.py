@@ -5,12 +5,11 @@ import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from deterministic.errors import InputError, did_you_mean
+from deterministic.errors import InputError, did_you_mean, notice
+from murrain.arguments import as_list, check_count, choose_seed, varied
 from murrain.ensemble.backends import open_backend
-from murrain.ensemble.dispatch import check_count, choose_seed
 from murrain.findings import Findings
 from murrain.loading import Source, load, model_for
 from murrain.models.base import EngineName, Model, Quantity
@@ -18,7 +17,8 @@ from murrain.progress import Progress
 from murrain.reporting.numbers import number, plural, rounded
 from murrain.reporting.page import Block, Page, Section, charts_in
 from murrain.studies.points import MOST_POINTS, Evaluator
-from murrain.studies.sensitivity import USUAL_SAMPLES, Design
+from murrain.studies.sensitivity import USUAL_SAMPLES, Design, takes_whole_numbers
+from scenarios.scenario import Scenario
 
 _chart = charts_in("murrain.studies.figures")
 _METHODS = ("grid", *USUAL_SAMPLES)
@@ -57,10 +57,7 @@ def sweep(
         progress: True for a bar, or a function of the points done and their total.
     """
     base, seed = load(scenario), choose_seed(seed)
-    vary = {
-        key: [v.item() if isinstance(v, np.generic) else v for v in values]
-        for key, values in vary.items()
-    }
+    vary = {key: _fit_to_key(base, key, values) for key, values in varied(vary).items()}
     if method not in _METHODS:
         raise InputError(f"method: '{method}' is not known. {did_you_mean(method, _METHODS)}")
     if not vary or not all(vary.values()):
@@ -71,7 +68,7 @@ def sweep(
             " -n."
         )
     model = model_for(base.with_values({key: values[0] for key, values in vary.items()}), engine)
-    named = [model.outcome(name) for name in outcomes]
+    named = [model.outcome(name) for name in as_list(outcomes)]
     usual = max(model.usual_replicates(engine) // (5 if method == "grid" else 50), 2)
     runs = None if limit else check_count("n", usual if n is None else n, most=10**7)
     design = None
@@ -142,7 +139,8 @@ def sweep(
         data["sensitivity"] = tables["sensitivity"].to_dict("records")
     else:
         answer, sections = _grid(model, settings, table, means, shown)
-        data["results"] = table.to_dict("records")
+        # JSON has no infinity, and null would pass for a missing value.
+        data["results"] = table.replace(dict.fromkeys(vary, math.inf), "inf").to_dict("records")
     return Findings(
         Page(
             f"{base.title}: sweep",
@@ -153,6 +151,24 @@ def sweep(
         data,
         tables,
     )
+
+
+def _fit_to_key(scenario: Scenario, key: str, values: list[Any]) -> list[Any]:
+    """Round a range's points for a key that takes whole numbers."""
+    fractional = any(isinstance(value, float) and 0 < value % 1 < 1 for value in values)
+    if not (fractional and takes_whole_numbers(scenario, key)):
+        return values
+    whole = list(
+        dict.fromkeys(
+            round(value) if isinstance(value, float) and math.isfinite(value) else value
+            for value in values
+        )
+    )
+    notice(
+        f"{key} takes whole numbers, so its values are rounded to"
+        f" {', '.join(map(str, whole[:12]))}{', …' * (len(whole) > 12)}."
+    )
+    return whole
 
 
 def _cell(value: Any) -> Any:

@@ -128,7 +128,9 @@ def _landscape(
         )
     source = file.name if file else "farms.synthetic"
     herds, omissions = _herds(register, names, source)
-    unused = [f"columns not used: {', '.join(register.unused)}."] if register.unused else []
+    unused = (
+        [f"columns not used for farms: {', '.join(register.unused)}."] if register.unused else []
+    )
     notes = tuple(f"{source}: {note}" for note in (*register.notes, *unused, *omissions))
     for note in notes:
         notice(note)
@@ -173,6 +175,8 @@ def _herds(register: Register, species: tuple[str, ...], source: str) -> tuple[I
             herds[:, species.index(matches[0])] += counts
         else:
             unmatched.append(kept)
+    if not (herds.any() or unmatched):
+        raise InputError(f"{source}: every herd is empty.")
     if not herds.any():
         raise InputError(
             f"{source} has no animals of the scenario's species ({', '.join(species)}); it has"

@@ -196,8 +196,8 @@ class _Reader:
         values = self.table.numbers(self.take(name, column), blank=True, count=True)
         if blanks := int(np.isnan(values).sum()):
             self.table.notes.append(
-                f"{blanks:,} blank cells in '{self.table.headings[column]}' are taken as no"
-                " animals."
+                f"A blank in '{self.table.headings[column]}' is taken as no animals"
+                f" ({blanks:,} in all)."
             )
         return np.nan_to_num(values).astype(np.int64)
 

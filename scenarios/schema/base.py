@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from deterministic.arrays import Floats
+from deterministic.errors import notice
 from deterministic.timeline import Timeline
 from scenarios.clock import Clock
 from scenarios.schema.fields import Day, Moment, Number, Positive, Table, problem
@@ -93,6 +95,22 @@ class Settings(Table):
         for time, change in self.dated_changes:
             values[time] = first = apply(first, change)
         return Timeline(tuple(values), tuple(values.values()))
+
+    def note_order_of_changes(self) -> None:
+        """Tell the user if changes act in another order than they are listed, or undo each other."""
+        for (time, first), (later, second) in pairwise(self.dated_changes):
+            if time == later and (
+                shared := first.new_values.keys() & second.new_values.keys() - {"species"}
+            ):
+                notice(
+                    f"Two changes set {min(shared)} at {self.clock.describe(time)}; the one"
+                    " listed later holds."
+                )
+        if [change for _, change in self.dated_changes] != list(getattr(self, "changes", ())):
+            notice(
+                "The [[changes]] act in order of time, which is not the order in which they are"
+                " listed."
+            )
 
     def need_whole_steps(self, most: int) -> None:
         """Refuse times between steps, in a model that moves a whole unit at a time."""

@@ -91,3 +91,24 @@ def _candidates(text: str) -> dict[DateOrder | None, Reading]:
             )
         }
     return {}
+
+
+def months_of(cells: list[str]) -> list[tuple[int, int]] | None:
+    """Return each cell's year and month, if all are months such as 1986-06 or Jun 1986.
+
+    Jun-86 counts only if some cell proves that such numbers are years, and not days.
+    """
+    found, proven = [], False
+    for cell in cells:
+        text = unicodedata.normalize("NFKC", cell).lower()
+        if match := re.fullmatch(r"([12]\d{3})[-/年](0?[1-9]|1[0-2])月?", text):
+            year, month = match[1], int(match[2])
+        elif (match := re.fullmatch(r"([a-z]{3})[a-z]*[- ](\d\d|[12]\d{3})", text)) and match[
+            1
+        ] in _MONTHS:
+            year, month = match[2], _MONTHS.index(match[1]) + 1
+        else:
+            return None
+        proven |= not 1 <= int(year) <= 31
+        found.append((_full_year(year), month))
+    return found if proven else None

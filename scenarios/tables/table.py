@@ -106,12 +106,6 @@ class Table:
             return int(name) - 1
         raise self.error(f"there is no column '{name}'. {did_you_mean(str(name), self.headings)}")
 
-    def keep_rows(self, kept: Bools) -> None:
-        """Drop the other rows. The caller must tell the user."""
-        rows = np.flatnonzero(kept).tolist()
-        self.cells = [[column[row] for row in rows] for column in self.cells]
-        self.row_numbers = self.row_numbers[rows]
-
     def texts(self, column: int) -> list[str]:
         """Return a column's cells, trimmed, and without a spreadsheet's ="…" around them."""
         self.used.add(column)

@@ -36,6 +36,10 @@ def test_verdict_of_one_ensemble(scenario, n, verdict):
 def test_a_correct_engine_is_never_said_to_disagree():
     scenarios = [
         murrain.load(BIRTH_DEATH, {"initial.X": 3, "parameters.birth": 1, "parameters.death": 1.1}),
+        murrain.load(
+            BIRTH_DEATH,
+            {"initial.X": 1, "parameters.birth": 1, "parameters.death": 1, "duration": 300},
+        ),
         murrain.load("sir", {"size_factor": 30}),
         murrain.load("sir", {"species.all.transmission": 0.0025}),
     ]

@@ -11,7 +11,7 @@ from murrain import InputError
 from murrain.fitting import regression
 from murrain.fitting.estimation import Problem, summarise
 from murrain.fitting.kernel_likelihood import Likelihood, Outbreak
-from murrain.fitting.observations import Series
+from murrain.fitting.series import Series
 from tests.spatial_support import SEVEN_FARMS, scattered, spatial
 from tests.support import FORMAT, share_agrees
 
@@ -108,6 +108,17 @@ class TestCurves:
         assert share_agrees(covered, 150, 0.95)
         assert not share_agrees(too_sure, 150, 0.95)
 
+    @pytest.mark.parametrize("month", ["{:%Y-%m}", "{:%b-%y}"])
+    def test_new_cases_by_month_while_they_still_rise(self, month):
+        months = [month.format(day) for day in pd.date_range("1986-06-01", periods=24, freq="MS")]
+        cases = np.diff(
+            murrain.solve(murrain.load(BSE, {"parameters.exposure": 5e-7}))["cases"][:25]
+        )
+        found = murrain.fit(
+            BSE, pd.DataFrame({"Month": months, "New cases": cases}), "parameters.exposure"
+        )
+        assert found["estimates"]["parameters.exposure"] == pytest.approx(5e-7, rel=1e-4)
+
     def test_a_count_likelihood_works_on_a_running_totals_rises(self):
         mean = np.diff(
             murrain.solve(murrain.load(SEIR, {"parameters.removal_days": 8.0}))["removed"][:61]
@@ -165,6 +176,10 @@ class TestCurves:
             ("date,removed\n25/04/2010,1\n04/26/2010,4\n", {}, "row 3, column 'date'"),
             ("date,removed\n4月25日,1\n", {}, "has no year"),
             ("time,removed\n1,1\n1,4\n", {}, "row 3, column 'time': '1' is in an earlier row"),
+            ("time,removed\n10,5\n20,90\n30,70\n40,60\n", {}, "Give --counts"),
+            ("time,new infectious\n1,5\n2,9\n", {}, "need a running total"),
+            ("time,removed\n1,5\n2,-99\n", {}, "leave the cell blank"),
+            ("Time (weeks),removed\n1,5\n", {"columns": {"time": 1}}, "time is in days"),
             ("time,farms\n1,1\n", {}, "named after a variable"),
             ("time,removed\n900,1\n", {}, "No observation lies within the run"),
             (
@@ -281,6 +296,13 @@ class TestSeasons:
         assert sizes[2015] == pytest.approx(53 * 25 / 5e4)
         assert "2013, 2021, 2022" in caplog.text
 
+    def test_a_date_keeps_only_the_seasons_that_have_ended(self):
+        yearly = pd.DataFrame(
+            {"season": [f"{year}/{year - 1999}" for year in range(2013, 2025)], "cases": GASTRO}
+        )
+        for until, last in ((date(2021, 1, 31), 2019), ("2021-08-01", 2020)):
+            assert murrain.fit(SEASONS, yearly, until=until)["seasons"][-1]["season"] == last
+
     def test_the_memory_is_recovered_although_some_seasons_are_empty(self):
         sizes = murrain.solve(SEASONS)["size"]
         found = murrain.fit(SEASONS, pd.DataFrame({"time": range(51), "size": sizes}))
@@ -375,6 +397,30 @@ class TestKernel:
         assert found["shapes"][-1]["shape"] == "flat"
         assert found.scenario["start"] == date(2001, 3, 1)
         assert murrain.run(found.save(tmp_path / "fit") / "scenario.toml", 3).replicates == 3
+
+    def test_a_queue_needs_cull_days_and_changes_keep_their_dates(self):
+        events = murrain.replay(murrain.run("fmd-miyazaki", 1, seed=1)).events.query(
+            "reason != 'first'"
+        )
+        days = events.pivot(index="farm", columns="event", values="day").dropna(subset="infected")
+        dates = days.map(lambda day: date(2010, 5, 1) + timedelta(day), na_action="ignore")
+        data = pd.DataFrame({"infection date": dates["infected"], "cull date": dates["culled"]})
+        free = ["kernel.height", "disease.background_hazard"]
+        blind = murrain.fit("fmd-miyazaki", data[["infection date"]], free)
+        assert "no cull days" in blind["warnings"][0]
+        assert blind.scenario.settings.clock.date_of(blind.scenario["changes.0.at"]).date() == date(
+            2010, 5, 18
+        )
+        assert murrain.fit("fmd-miyazaki", data, free)["estimates"][
+            "kernel.height"
+        ] == pytest.approx(0.00074, rel=0.3)
+        with pytest.raises(InputError, match="both be dates"):
+            murrain.fit("fmd-miyazaki", data.assign(**{"cull date": days["culled"]}), free)
+        with pytest.raises(InputError, match="never infected"):
+            murrain.fit(
+                "fmd-miyazaki",
+                pd.DataFrame({"id": range(1, 381), "day": [0] * 350 + [*range(1, 31)]}),
+            )
 
     def test_cumbria(self, reference_data):
         values = {

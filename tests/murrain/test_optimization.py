@@ -20,7 +20,9 @@ def test_the_search_comes_near_the_optimum_and_writes_a_scenario_that_runs(cli, 
     rerun = cli.json(
         "run", "out/scenario.toml", "-n", 8000, "--seed", found["fresh_seed"], "--no-report"
     )
-    assert rerun["outcomes"]["cost"]["mean"] == pytest.approx(best["value"])
+    assert sum(
+        rerun["outcomes"][name]["mean"] for name in ("cost", "cost_outstanding")
+    ) == pytest.approx(best["value"])
     assert found["fresh_seed"] != found["seed"]
     runs = pd.read_csv(tmp_path / "out/rules_tried.csv")["runs"]
     assert runs.median() <= runs.max() / 4
@@ -51,6 +53,14 @@ def test_the_objective_changes_the_answer():
     assert cheap["cost"] < quick["cost"]
 
 
+def test_too_few_teams_do_not_look_cheap_because_the_run_ends_first():
+    scenario = murrain.load("fmd-village", {"control.capacity_covers": "all", "duration": 15})
+    found = murrain.optimize(scenario, n=200, seed=1, capacities=[20, 800])
+    values = [row["value"] for row in found["by_capacity"]]
+    assert values[0] > values[-1]
+    assert "at other capacities are not over" in " ".join(found.page.answer)
+
+
 def test_cvar_is_the_mean_of_the_worst_runs():
     costs = stats.expon.ppf((np.arange(10_000) + 0.5) / 10_000)
     assert Objective("cvar", 0.1).scores(pd.DataFrame({"cost": costs})).mean() == pytest.approx(
@@ -70,5 +80,7 @@ def test_the_search_reports_progress_on_a_realistic_outbreak():
         "fmd-miyazaki", n=24, seed=1, capacities=[], progress=lambda *done: calls.append(done)
     )
     assert calls[-1][0] == calls[-1][1]
-    costs = simulate(model(found.scenario), 24, seed=found["fresh_seed"]).outcomes["cost"]
-    assert costs.mean() == pytest.approx(found["best"]["value"])
+    outcomes = simulate(model(found.scenario), 24, seed=found["fresh_seed"]).outcomes
+    assert (outcomes["cost"] + outcomes["cost_outstanding"]).mean() == pytest.approx(
+        found["best"]["value"]
+    )

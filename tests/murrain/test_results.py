@@ -52,6 +52,11 @@ def test_a_later_or_damaged_folder_is_refused_plainly(tmp_path):
     next(folder.glob("trajectories/*")).write_bytes(b"junk")
     with pytest.raises(InputError, match="--resume"):
         murrain.Result(folder).trajectories()
+    (folder / "scenario.toml").write_text(
+        (folder / "scenario.toml").read_text().replace("0.7", "0.8")
+    )
+    with pytest.raises(InputError, match="has changed since the run"):
+        murrain.replay(folder)
     (folder / "manifest.json").write_text(json.dumps({"format_version": 2}))
     with pytest.raises(InputError, match="later Murrain"):
         murrain.Result(folder)

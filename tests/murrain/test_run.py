@@ -9,6 +9,7 @@ import pytest
 
 import murrain
 from abm.farm_seir.agents import Farm
+from murrain.cli.output import Delivery
 from scenarios.catalogue import builtin_names
 from tests.support import FORMAT
 
@@ -147,3 +148,46 @@ def test_a_result_outlives_its_temporary_folder_once_saved(tmp_path):
     del result
     assert not temporary.exists()
     pd.testing.assert_frame_equal(saved.outcomes, outcomes)
+
+
+def test_findings_never_land_on_a_folder_taken_meanwhile(cli, tmp_path):
+    findings = murrain.analyze("sir")
+    first, second = (Delivery(False, None, False, "same") for _ in range(2))
+    third, fourth = (Delivery(False, tmp_path / "named", False) for _ in range(2))
+    for deliver in (first, second, third, fourth):
+        deliver(findings)
+    assert len(list(tmp_path.rglob("findings.json"))) == 4
+
+
+def test_overwriting_mixes_no_results_and_keeps_the_users_own_scenario(cli, tmp_path):
+    cli("init", "sir", "out/scenario.toml")
+    written = (tmp_path / "out/scenario.toml").read_text()
+    cli("run", "out/scenario.toml", "-n", 2, "--out", "out", "--overwrite", "--no-report")
+    cli("analyze", "seir", "--out", "out", "--overwrite")
+    assert (tmp_path / "out/scenario-kept-1.toml").read_text() == written
+    assert not (tmp_path / "out/outcomes.csv").exists()
+
+
+def test_a_users_peak_is_seen_whatever_the_unit_of_time_or_the_species_name():
+    reactions = [
+        {"equation": "S + inf -> 2 inf", "rate": 0.15},
+        {"equation": "inf -> 0", "rate": 50},
+    ]
+    yearly = {
+        "model": "reactions",
+        "time_unit": "year",
+        "duration": 10,
+        "initial": {"S": 1000, "inf": 10},
+        "reactions": reactions,
+    }
+    result = murrain.run(yearly, 200, seed=1)
+    # The SIR peak is N − (1 + ln R0)·S/R0, with R0 = 3; a random path's own maximum is a little higher.
+    assert result.outcomes["peak_inf"].mean() == pytest.approx(
+        1010 - (1 + np.log(3)) * 1000 / 3, rel=0.05
+    )
+    assert len(result.series("inf")) == 11
+
+
+def test_changes_that_act_out_of_their_listed_order_are_noted(caplog):
+    murrain.load("bse-uk", {"changes.0.at": "1991-01-01"})
+    assert "not the order in which they are listed" in caplog.text

@@ -81,6 +81,25 @@ def test_a_grid_is_tidy_and_its_points_are_those_of_run(cli, tmp_path):
     assert (tmp_path / "out/report.html").read_text(encoding="utf-8").count("<img") == 2
 
 
+def test_a_range_is_rounded_for_a_count_and_infinity_survives_json(cli):
+    found = cli.json(
+        "sweep",
+        "fmd-village",
+        "-n",
+        2,
+        "--vary",
+        "size_factor=1:2:4",
+        "--vary",
+        "control.cull_capacity=100,inf",
+    )
+    assert {(row["size_factor"], row["control.cull_capacity"]) for row in found["results"]} == {
+        (1, 100),
+        (2, 100),
+        (1, "inf"),
+        (2, "inf"),
+    }
+
+
 def test_a_sensitivity_report_is_drawn(cli, tmp_path):
     cli(
         "sweep",
@@ -104,6 +123,7 @@ def test_a_sensitivity_report_is_drawn(cli, tmp_path):
     [
         (["--vary", "parameters.removal_days=3,-1"], "must be at least"),
         (["--vary", "parameters.removal=1,2"], "Did you mean"),
+        (["--vary", "duration=5,inf", "--method", "morris"], "finite range"),
         (["--vary", "duration=1:2:x"], "LOW:HIGH"),
         (["--vary", "duration=5,6", "--method", "sobol", "--samples", 100], "power of two"),
         (["--vary", "duration=5:6:1000", "--vary", "size_factor=1:2:1000"], "200,000"),

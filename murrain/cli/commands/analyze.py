@@ -30,10 +30,8 @@ def command(
     from murrain.limits import analyze
 
     loaded = options.load_scenario(scenario, settings)
-    folder = output.output_folder(
-        out, overwrite, f"{loaded.name}-analysis" if bifurcation else None
+    deliver = output.Delivery(
+        as_json, out, overwrite, f"{loaded.name}-analysis" if bifurcation else None
     )
     along = options.parse_varied([bifurcation] if bifurcation else [], points=60)
-    output.deliver(
-        analyze(loaded, bifurcation=along, starts=starts, seed=seed, progress=True), as_json, folder
-    )
+    deliver(analyze(loaded, bifurcation=along, starts=starts, seed=seed, progress=True))

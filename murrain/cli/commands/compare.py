@@ -30,7 +30,8 @@ def command(
     """Grow the system, and say whether its ensemble converges on the limit."""
     from murrain.comparison.scaling import compare
 
-    loaded, folder = options.load_scenario(scenario, settings), output.output_folder(out, overwrite)
+    loaded = options.load_scenario(scenario, settings)
+    deliver = output.Delivery(as_json, out, overwrite)
     findings = compare(
         loaded,
         options.parse_values(scales, points=3) if scales else None,
@@ -40,4 +41,4 @@ def command(
         workers=workers,
         progress=True,
     )
-    output.deliver(findings, as_json, folder)
+    deliver(findings)

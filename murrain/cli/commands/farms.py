@@ -41,5 +41,5 @@ def command(
     for key, value in options.parse_settings(settings).items():
         set_value(how, key.removeprefix("farms."), value)
     how.pop("file", None)
-    folder = output.output_folder(out, overwrite)
-    output.deliver(farms(file, **how), as_json, folder)
+    deliver = output.Delivery(as_json, out, overwrite)
+    deliver(farms(file, **how))

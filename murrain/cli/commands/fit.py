@@ -76,7 +76,7 @@ def command(
     from murrain.fitting.fit import fit
 
     loaded = options.load_scenario(scenario, settings)
-    folder = output.output_folder(out, overwrite, f"{loaded.name}-fit")
+    deliver = output.Delivery(as_json, out, overwrite, f"{loaded.name}-fit")
     order: Any = date_order  # checked by the fit
     findings = fit(
         loaded,
@@ -100,4 +100,4 @@ def command(
         seed=seed,
         progress=True,
     )
-    output.deliver(findings, as_json, folder)
+    deliver(findings)

@@ -41,7 +41,7 @@ def command(
     from murrain.optimization.optimize import optimize
 
     loaded = options.load_scenario(scenario, settings)
-    folder = output.output_folder(out, overwrite, f"{loaded.name}-optimum")
+    deliver = output.Delivery(as_json, out, overwrite, f"{loaded.name}-optimum")
     others = (
         None
         if capacities is None
@@ -61,4 +61,4 @@ def command(
         cluster=cluster,
         progress=True,
     )
-    output.deliver(findings, as_json, folder)
+    deliver(findings)

@@ -23,8 +23,8 @@ def command(
     """Compute the five papers' results beside their own. With --out, also redraw their figures."""
     from murrain.reproduction.reproduce import reproduce
 
-    folder = output.output_folder(out, overwrite)
+    deliver = output.Delivery(as_json, out, overwrite)
     findings = reproduce(papers or (), progress=True)
-    output.deliver(findings, as_json, folder)
+    deliver(findings)
     if not findings["passed"]:
         raise typer.Exit(1)

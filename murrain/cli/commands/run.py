@@ -1,13 +1,15 @@
 """`murrain run`."""
 
+from contextlib import nullcontext
 from enum import StrEnum
 from typing import Annotated, Any
 
 import typer
 from typer import Option
 
+from deterministic.errors import InputError
 from murrain.cli import options, output
-from murrain.files import unused_folder
+from murrain.files import new_folder
 from scenarios.keys import parse_value, split_assignment
 
 
@@ -49,28 +51,32 @@ def command(
     """Run an ensemble, compare it with the deterministic limit, and write a report."""
     from murrain.ensemble.running import run
 
-    loaded = options.load_scenario(
-        scenario, [*(settings or ()), *([f"method={method}"] if method else [])]
-    )
+    loaded = options.load_scenario(scenario, settings)
+    if method and "method" not in loaded.resolved:
+        raise InputError(
+            f"--method is for reaction networks, and the {loaded.settings.model} model is not one."
+        )
+    loaded = loaded.with_values({"method": method.value}) if method else loaded
     target: dict[str, Any] = {}
     if until_se:
         outcome, share = split_assignment(until_se, "--until-se cases=0.01")
         target[outcome] = parse_value(share)
-    result = run(
-        loaded,
-        n,
-        seed=seed,
-        engine=engine.value if engine else None,
-        workers=workers,
-        cluster=cluster,
-        out=out or (None if resume else unused_folder(loaded.name)),
-        resume=resume,
-        overwrite=overwrite,
-        report=not no_report,
-        until_se=target,
-        max_replicates=max_replicates,
-        progress=True,
-    )
+    with nullcontext(out) if out or resume else new_folder(loaded.name) as folder:
+        result = run(
+            loaded,
+            n,
+            seed=seed,
+            engine=engine.value if engine else None,
+            workers=workers,
+            cluster=cluster,
+            out=folder,
+            resume=resume,
+            overwrite=overwrite,
+            report=not no_report,
+            until_se=target,
+            max_replicates=max_replicates,
+            progress=True,
+        )
     if as_json:
         output.print_json(result.to_dict())
     else:

@@ -46,7 +46,7 @@ def command(
     from murrain.studies.sweep import sweep
 
     loaded = options.load_scenario(scenario, settings)
-    folder = output.output_folder(out, overwrite, f"{loaded.name}-sweep")
+    deliver = output.Delivery(as_json, out, overwrite, f"{loaded.name}-sweep")
     findings = sweep(
         loaded,
         options.parse_varied(vary, points=6),
@@ -61,4 +61,4 @@ def command(
         cluster=cluster,
         progress=True,
     )
-    output.deliver(findings, as_json, folder)
+    deliver(findings)

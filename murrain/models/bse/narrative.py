@@ -170,14 +170,14 @@ def story(model: "Bse", result: "Result") -> Story:
         )
     if "origin" in outcomes and outcomes["origin"].notna().any():
         answer.append(f"Chance puts the first infection in {typical(result, 'origin', show=when)}.")
-    ended = outcomes["last_infected"].notna().mean()
-    if ended > 0.95:
+    outlasting = (outcomes["last_infected"].isna() & (outcomes["peak_infected"] > 0)).mean()
+    if outlasting < 0.05 and outcomes["last_infected"].notna().mean() > 0.9:
         answer.append(
             f"The last infected animal is gone in {typical(result, 'last_infected', show=when)}."
         )
-    elif not model.parameters.has_imports:
+    elif outlasting and not model.parameters.has_imports:
         answer.append(
-            f"Infection outlasts {percent(1 - ended)} of runs; a longer duration gives their end"
+            f"Infection outlasts {percent(outlasting)} of runs; a longer duration gives their end"
             " dates."
         )
     answer += _against_observed(model, result)

@@ -27,10 +27,13 @@ class FarmSeir(NetworkModel[FarmSeirSettings]):
 
     @cached_property
     def variables(self) -> list[Quantity]:
-        """Farms by state, then the first two states by species."""
+        """Farms by state, all that have become infectious, then the first two states by species."""
         return [
             Quantity(
-                name, name.replace("_", ": ", 1).capitalize(), "farms", cumulative=name == "removed"
+                name,
+                name.replace("_", ": ", 1).capitalize(),
+                "farms",
+                cumulative=name in ("removed", "cases"),
             )
             for name in self.network.variables
         ]

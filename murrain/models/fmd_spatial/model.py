@@ -8,7 +8,7 @@ import numpy as np
 from abm.batch import Batch, Engine
 from abm.fmd_spatial.records import TALLIES, VARIABLES
 from deterministic.arrays import Floats
-from deterministic.errors import InputError, NoLimitError
+from deterministic.errors import InputError, NoLimitError, notice
 from deterministic.spatial import bellman
 from deterministic.spatial.decision import DecisionProblem, PolicyTable
 from deterministic.spatial.mean_field import mean_field
@@ -16,9 +16,10 @@ from deterministic.spatial.parameters import SpatialParameters
 from murrain.findings import Findings
 from murrain.models.base import EngineName, Model, Quantity, Story, Theory, warn_if_long
 from murrain.models.fmd_spatial import exports, narrative
+from murrain.reporting.numbers import percent
 from scenarios.farms.landscape import spatial_parameters
 from scenarios.scenario import Scenario
-from scenarios.schema.fmd_spatial import FmdSpatialSettings
+from scenarios.schema.fmd_spatial import FmdSpatialSettings, to_delay
 
 if TYPE_CHECKING:
     from abm.fmd_spatial.engine import SpatialEngine
@@ -62,6 +63,8 @@ class FmdSpatial(Model[FmdSpatialSettings]):
         Quantity("mean_wait_days", "Mean wait for culling", "days", "amount"),
         Quantity("longest_wait_days", "Longest wait for culling", "days"),
         Quantity("unfinished", "Not over by the end", kind="flag"),
+        Quantity("head_outstanding", "Still to be culled then", "head"),
+        Quantity("cost_outstanding", "Cost of those culls", "cost units", "amount"),
     )
 
     @property
@@ -145,6 +148,11 @@ class FmdSpatial(Model[FmdSpatialSettings]):
         """Read the farms and solve any exact policy now, so that faults show before the work."""
         farm_days = len(self.parameters.landscape) * self.settings.duration
         _ = self.exact_policy
+        if instant := to_delay(self.settings.disease.cull_days).chances[0]:
+            notice(
+                f"disease.cull_days: a cull takes at least a day, so the {percent(instant)} of"
+                " draws that are 0 count as 1."
+            )
         if engine == "mesa":
             warn_if_long(3e-6 * farm_days, replicates)
         return super().check_run(engine, replicates)

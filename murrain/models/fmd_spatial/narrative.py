@@ -101,9 +101,13 @@ def story(model: "FmdSpatial", result: "Result") -> Story:
         f" {rounded(outcomes['cost'].mean())} on average.",
     ]
     if outcomes["peak_backlog"].max() > 0:
+        wait = (
+            " Of the culls that end, the longest waits"
+            f" {typical(result, 'longest_wait_days', 'days')} from its order."
+        )
         answer.append(
-            f"The backlog reaches {typical(result, 'peak_backlog', 'farms')}, and the longest wait"
-            f" from order to cull is {typical(result, 'longest_wait_days', 'days')}."
+            f"The backlog reaches {typical(result, 'peak_backlog', 'farms')}."
+            + wait * bool(outcomes["farms_culled"].any())
         )
     if unfinished := outcomes["unfinished"].mean():
         answer.append(

@@ -190,7 +190,7 @@ def story(model: "Patches", result: "Result") -> Story:
     )
     answer = [
         (
-            f"With {number(model.parameters.scale)} hosts at capacity, the parasite is lost in"
+            f"With {plural(model.parameters.scale, 'host')} at capacity, the parasite is lost in"
             f" {percent(lost)} of runs{when}."
         )
     ]

@@ -9,7 +9,7 @@ from deterministic.arrays import Floats, Numbers
 from deterministic.reactions.network import ReactionNetwork
 from murrain.findings import Findings
 from murrain.models.base import DIED_OUT, Quantity, Story
-from murrain.models.network import NetworkModel
+from murrain.models.network import MOST_OUTCOME_TIMES, NetworkModel
 from murrain.models.reactions import narrative
 from scenarios.schema.reactions import ReactionsSettings
 
@@ -31,7 +31,11 @@ class Reactions(NetworkModel[ReactionsSettings]):
     @cached_property
     def variables(self) -> list[Quantity]:
         """The species."""
-        return [Quantity(name, name, "individuals") for name in self.settings.initial]
+        used_up = {name for r in self.network.reactions for name, n in r.change.items() if n < 0}
+        return [
+            Quantity(name, name, "individuals", cumulative=name not in used_up)
+            for name in self.settings.initial
+        ]
 
     @cached_property
     def outcomes(self) -> list[Quantity]:
@@ -52,6 +56,11 @@ class Reactions(NetworkModel[ReactionsSettings]):
     def network(self) -> ReactionNetwork:
         """The declaration."""
         return self.settings.to_network()
+
+    @cached_property
+    def outcome_times(self) -> Floats:
+        """When outcomes look at a run. The user's unit of time says nothing of how fast things happen."""
+        return np.linspace(0.0, self.settings.duration, MOST_OUTCOME_TIMES + 1)
 
     def agents(self, rng: np.random.Generator | int | None = None) -> "ReactionsModel":
         """Return a new Mesa model."""
