@@ -12,7 +12,7 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet $(CONSTRAINTS:%=-c %) -e "$(if $(filter core,$*),.,.[$*])"
+	$(BIN)/python -m pip install --quiet --no-compile $(CONSTRAINTS:%=-c %) -e "$(if $(filter core,$*),.,.[$*])"
 	@touch $@
 
 demo: $(VENV)/.has-core

@@ -12,8 +12,9 @@ SMALL = {
     "parameters.capacity": [1, 1.5],
     "parameters.transmission": 300,
     "diffusion": {"host": 0.1, "parasite": 0.3, "larva": 1.0},
-    "changes": [{"at": 1.5, "larva_production": 14}],
-    "duration": 4,
+    "changes": [{"at": 0.4, "larva_production": 14}],
+    "duration": 1,  # patches this small nearly all lose the parasite by time 2
+    "record_every": 0.25,
 }
 
 
