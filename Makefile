@@ -5,6 +5,8 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 # CI sets this to constraints.txt, which pins the versions that are known to pass.
 CONSTRAINTS ?=
+# Files or folders to test, if not all.
+TESTS ?=
 
 .PHONY: demo test test-slow lint format benchmark clean
 
@@ -19,7 +21,7 @@ demo: $(VENV)/.has-core
 	$(BIN)/murrain run bse-uk -n 1000 --out results/demo --overwrite
 
 test: $(VENV)/.has-test
-	$(BIN)/python -m pytest -n auto --dist loadfile -m "not slow" $(PYTEST_FLAGS)
+	$(BIN)/python -m pytest -n auto --dist worksteal -m "not slow" $(PYTEST_FLAGS) $(TESTS)
 
 test-slow: $(VENV)/.has-test
 	$(BIN)/python -m pytest -n auto -m slow $(PYTEST_FLAGS)

@@ -139,10 +139,7 @@ def rows() -> Iterator[Row]:
             most=2,
         )
     excesses = 100 * search_excesses()
-    detail = (
-        f"30 random problems; worst {excesses.max():.1f}%, best {excesses.min():.1f}%, mean of"
-        f" those above {np.maximum(excesses, 0).mean():.1f}%"
-    )
+    detail = f"30 random problems; the worst is {excesses.max():.1f}%"
     yield Row(
         "Searched rule's mean excess over the optimum (%)", max(excesses.mean(), 0), detail, most=5
     )

@@ -20,7 +20,8 @@ from murrain.models import model_of
 SCENARIO = Path(__file__).parent.parent / "tests/format/fmd-benchmark.toml"
 RUNS = 1000
 # gridsim's settings by position: its fastest method here, and the kernel and delays of SCENARIO.
-# A farm spreads there only until it is detected, so detection takes five days.
+# A farm spreads there only until it is detected, so detection takes five days. Its first farms
+# start incubating and ours start infectious, so its outbreaks are smaller by day 100.
 _GRIDSIM_SETTINGS = (
     "bench",
     "farms.txt",
@@ -144,9 +145,9 @@ def rows(gridsim: Path | None = None) -> Iterator[Row]:
         )
         yield Row("Rings and a queue, over plain time an infection", each / ours, detail, most=5)
 
-        (small, _), (large, memory) = (
-            _set_up(write_landscape(folder, n)) for n in (100_000, 1_000_000)
-        )
+        landscapes = [write_landscape(folder, count) for count in (100_000, 1_000_000)]
+        turns = np.array([[_set_up(path) for path in landscapes] for _ in range(3)])
+        (small, large), memory = turns[:, :, 0].min(axis=0), turns[:, 1, 1].max()
         yield Row(
             "Set-up, 1,000,000 farms over 100,000",
             large / small,

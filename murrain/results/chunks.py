@@ -91,7 +91,7 @@ class ChunkStore:
         np.savez(rest, **arrays)
         trajectory_path, rest_path = self._paths(part)
         write_file(trajectory_path, parquet)
-        write_file(rest_path, rest.getbuffer())
+        write_file(rest_path, rest.getvalue())
 
     def read(self, part: range) -> Batch | None:
         """Return a stored chunk, or None if it is damaged."""

@@ -126,4 +126,4 @@ def write_tallies(path: Path, tallies: dict[str, Any]) -> None:
     """Write the engine's tallies."""
     buffer = io.BytesIO()
     np.savez_compressed(buffer, **tallies)
-    write_file(path, buffer.getbuffer())
+    write_file(path, buffer.getvalue())

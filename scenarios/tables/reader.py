@@ -157,7 +157,7 @@ def _remarks(grid: Grid, body: list[int], header: list[str] | None) -> set[int]:
         if rows[n] == header
         or (rows[n][0][:1] == "#" and (rows[n][0][1:2] in " #" or _width(rows[n]) == 1))
     }
-    found |= {n for n in body if any(cell.strip(" :").lower() in _TOTALS for cell in rows[n][:2])}
+    found |= {n for n in body for cell in rows[n][:2] if cell.strip(" :").lower() in _TOTALS}
     for n in reversed(body if header and _width(header) > 1 else ()):
         text = "".join(rows[n]).strip()
         if (
