@@ -195,12 +195,13 @@ def _answer(model: FmdSpatial, search: Search, finalists: list[Scored], curve: C
             f" {percent(share)}."
         )
     if tied := [scored.rule for scored in finalists[1:] if scored.tied]:
-        simplest = min(tied, key=lambda rule: len(str(rule)))
+        simplest = min([winner.rule, *tied], key=lambda rule: len(str(rule)))
         lines.append(
             f"With {search.runs:,} runs, {plural(len(tied), 'other rule')} cannot be told apart"
             " from it."
-            f" The simplest of those: {str(simplest).lower()}."
         )
+        if simplest is not winner.rule:
+            lines[-1] += f" The simplest of those: {str(simplest).lower()}."
     if better := [
         scored for scored in finalists if scored.behind_winner[0] < 0 and not scored.tied
     ]:

@@ -57,7 +57,7 @@ def paper() -> Paper:
         ),
         Claim("Yearly RMSE to 2000, the paper's α", None, refitted["rmse_before"], 7_467, 1),
         Claim("Yearly RMSE, the four α refitted", None, refitted["rmse"], 5_810, 1),
-        Claim("Its peak year of cases (observed: 1992)", None, _peak_year(refitted), 1991),
+        Claim("Its peak year of cases (1992 observed)", None, _peak_year(refitted), 1991),
         Claim("Yearly RMSE, four stages, refitted", None, staged["rmse"], 1_200, 1),
         Claim("Its peak year of cases", None, _peak_year(staged), 1992),
         Claim(
