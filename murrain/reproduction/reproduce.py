@@ -86,9 +86,8 @@ def reproduce(papers: Sequence[str] = (), *, progress: Progress = False) -> Find
 def _shown(value: Any, quantity: str) -> str:
     if isinstance(value, str) or value is None:
         return value or "–"
-    return number(value, 6).replace(
-        ",", "" if "year" in quantity.split(": ")[-1].lower() and 1900 < value < 2100 else ","
-    )
+    is_year = "year" in quantity.lower() and 1900 < value < 2100
+    return number(value, 6).replace(",", "") if is_year else number(value, 6)
 
 
 def _row(claim: Claim) -> dict[str, str]:

@@ -1,6 +1,6 @@
 """`murrain optimize`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -42,23 +42,20 @@ def command(
 
     loaded = options.load_scenario(scenario, settings)
     deliver = output.Delivery(as_json, out, overwrite, f"{loaded.name}-optimum")
-    others = (
-        None
-        if capacities is None
-        else []
-        if capacities == "none"
-        else options.parse_values(capacities, points=4)
-    )
     findings = optimize(
         loaded,
         exact=exact,
         objective=objective,
         tail=tail,
         n=n,
-        capacities=others,
+        capacities=None if capacities is None else _parse_capacities(capacities),
         seed=seed,
         workers=workers,
         cluster=cluster,
         progress=True,
     )
     deliver(findings)
+
+
+def _parse_capacities(text: str) -> list[Any]:
+    return [] if text == "none" else options.parse_values(text, points=4)
