@@ -76,3 +76,7 @@ def fits_pmf(draws, probabilities):
     seen, expected = (np.append(cells[thick], cells[~thick].sum()) for cells in (seen, expected))
     statistic = ((seen - expected) ** 2 / np.maximum(expected, 1)).sum()
     return stats.chi2.sf(statistic, len(seen) - 1) > ALPHA
+
+
+def covers(interval, truth):
+    return interval[0] <= truth <= interval[1]
